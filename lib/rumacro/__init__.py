@@ -1,0 +1,1 @@
+"""Replications of four Russian-language papers on the macroeconomics of Russia."""

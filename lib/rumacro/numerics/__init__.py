@@ -1,0 +1,3 @@
+"""Numerical methods that know no paper."""
+
+__all__: list[str] = []

@@ -1,0 +1,70 @@
+"""Independent tasks on local workers or on a Dask cluster, with the same results either way."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from joblib import Parallel, cpu_count, delayed, parallel_config
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from rumacro.errors import RumacroError
+
+Result = TypeVar("Result")
+
+# `rumacro run` hands its flags to the notebook's kernel through these.
+JOBS_VARIABLE = "RUMACRO_JOBS"
+SCHEDULER_VARIABLE = "RUMACRO_SCHEDULER"
+QUIET_VARIABLE = "RUMACRO_QUIET"
+
+
+def worker_count() -> int:
+    """The number of local workers: `--jobs`, or one for each core."""
+    return int(os.environ.get(JOBS_VARIABLE) or cpu_count())
+
+
+def run_tasks(
+    function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]], description: str
+) -> list[Result]:
+    """`[function(*task) for task in tasks]`, in parallel and with a progress bar.
+
+    A task must carry its own seed. Each runs on one BLAS thread, which both avoids oversubscription
+    and keeps the order of floating-point sums independent of the number of workers.
+    """
+    calls = [delayed(_on_one_thread)(function, task) for task in tasks]
+    quiet = bool(os.environ.get(QUIET_VARIABLE))
+    with _back_end():
+        results = Parallel(return_as="generator", batch_size=1)(calls)
+        return list(tqdm(results, description, total=len(calls), leave=False, disable=quiet))
+
+
+def connect(address: str) -> Any:
+    """A client of the Dask scheduler at `address`."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise RumacroError("--scheduler needs the dask extra: pip install '.[dask]' in a clone.") from None
+    try:
+        client = Client(address, timeout=5)
+    except (OSError, ValueError) as error:
+        raise RumacroError(f"No Dask scheduler answers at {address}: {error}") from None
+    if not client.nthreads():
+        client.close()
+        raise RumacroError(f"The Dask scheduler at {address} has no workers.")
+    return client
+
+
+@contextmanager
+def _back_end() -> Iterator[None]:
+    if address := os.environ.get(SCHEDULER_VARIABLE):
+        with connect(address), parallel_config("dask", n_jobs=-1):
+            yield
+    else:
+        with parallel_config("loky", n_jobs=worker_count(), inner_max_num_threads=1):
+            yield
+
+
+def _on_one_thread(function: Callable[..., Result], task: tuple[Any, ...]) -> Result:
+    with threadpool_limits(1):
+        return function(*task)

@@ -1,0 +1,102 @@
+"""Type and range checks for the frozen dataclasses that hold parameters."""
+
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import field, fields
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from rumacro.errors import ParameterError
+
+T = TypeVar("T")
+
+_WORDS = {
+    float: "a number",
+    int: "a whole number",
+    bool: "True or False",
+    str: "text",
+    NoneType: "None",
+}
+
+
+def within(interval: str, default: T) -> T:
+    """A dataclass field whose value, or each of whose elements, lies in an interval such as "(0, 1]"."""
+    return field(default=default, metadata={"interval": interval})
+
+
+def check_fields(instance: Any) -> None:
+    """Check each field against its annotation and interval; call it from `__post_init__`.
+
+    Understands float, int, bool, str, Literal, `X | None` and `tuple[X, ...]`. Values are stored as
+    the annotated type, so that a list becomes a tuple and 2 becomes 2.0.
+    """
+    for name, kind, interval in _declarations(type(instance)):
+        value = getattr(instance, name)
+        try:
+            converted = _convert(value, kind, interval)
+        except TypeError:
+            expected = _describe(kind, interval)
+            raise ParameterError(f"{name} is {value!r} and must be {expected}.") from None
+        if converted is not value:
+            object.__setattr__(instance, name, converted)
+
+
+def from_namespace(settings: type[T], namespace: Mapping[str, Any]) -> T:
+    """Collect a dataclass from the variables of a notebook's `parameters` cell."""
+    return settings(**{name: namespace[name] for name, _, _ in _declarations(settings)})
+
+
+@cache
+def _declarations(owner: Any) -> list[tuple[str, Any, str | None]]:
+    kinds = get_type_hints(owner)
+    return [(item.name, kinds[item.name], item.metadata.get("interval")) for item in fields(owner)]
+
+
+@cache
+def _closed_bounds(interval: str) -> tuple[float, float]:
+    low, high = map(float, interval[1:-1].split(","))
+    return (
+        low if interval[0] == "[" else math.nextafter(low, math.inf),
+        high if interval[-1] == "]" else math.nextafter(high, -math.inf),
+    )
+
+
+def _convert(value: Any, kind: Any, interval: str | None) -> Any:
+    """The value as `kind`; TypeError if it is not one, or lies outside the interval."""
+    if kind is float or kind is int:
+        if type(value) is not kind:
+            family = numbers.Real if kind is float else numbers.Integral
+            if isinstance(value, bool) or not isinstance(value, family):
+                raise TypeError
+        low, high = _closed_bounds(interval or "(-inf, inf)")
+        if not low <= value <= high:
+            raise TypeError
+        return kind(value)
+    origin, options = get_origin(kind), get_args(kind)
+    if origin is Literal:
+        if isinstance(value, bool) or value not in options:
+            raise TypeError
+        return options[options.index(value)]
+    if origin is tuple:
+        elements = value if isinstance(value, list | tuple) else [value]
+        if not elements:
+            raise TypeError
+        return tuple(_convert(element, options[0], interval) for element in elements)
+    if origin in (Union, UnionType):
+        return None if value is None else _convert(value, options[0], interval)
+    if not isinstance(value, kind):
+        raise TypeError
+    return value
+
+
+def _describe(kind: Any, interval: str | None) -> str:
+    origin, options = get_origin(kind), get_args(kind)
+    if origin is Literal:
+        return "one of " + ", ".join(map(repr, options))
+    if origin is tuple:
+        return f"a list, each item {_describe(options[0], interval)}"
+    if origin in (Union, UnionType):
+        return f"{_describe(options[0], interval)}, or None"
+    return _WORDS.get(kind, f"a {kind.__name__}") + (f" in {interval}" if interval else "")
