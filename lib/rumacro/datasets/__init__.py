@@ -1,0 +1,5 @@
+"""The statistics that the papers use, the readers of a user's own tables, and seasonal adjustment."""
+
+from rumacro.datasets.statistics import Statistics, load_statistics
+
+__all__ = ["Statistics", "load_statistics"]

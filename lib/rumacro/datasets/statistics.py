@@ -1,0 +1,58 @@
+"""The statistics of one run: ours, with any that the user supplies in their place."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from rumacro.datasets import geography, shipped
+from rumacro.errors import DataError, unknown_name
+from rumacro.paths import DATA
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    """Named series and regional tables. Every call returns a copy, free to change."""
+
+    _series: Mapping[str, pd.Series] = field(repr=False)
+    _regional: Mapping[str, pd.DataFrame] = field(repr=False)
+    replaced: dict[str, str]
+    """For each series taken from the user, the name of the file that held it."""
+    checksums: dict[str, str] = field(repr=False)
+    """SHA-256 of every file read, by file name; the user's files start with "user/"."""
+
+    def has(self, name: str) -> bool:
+        """Whether we ship this series or the user supplied it."""
+        return name in self._series or name in self._regional
+
+    def series(self, name: str) -> pd.Series:
+        """A float series on a PeriodIndex, from its first to its last value; gaps inside are NaN."""
+        if name not in self._series:
+            raise DataError(unknown_name("series", name, self._series))
+        series = self._series[name]
+        return series.loc[series.first_valid_index() : series.last_valid_index()].rename(name).copy()
+
+    def regional(self, name: str) -> pd.DataFrame:
+        """The 80 regions, in the order of `geography.regions()`, by integer years; gaps are NaN."""
+        return self._table(name).reindex(geography.regions().index)
+
+    def national(self, name: str) -> pd.Series:
+        """The whole country's row of a regional table, by integer years; NaN if the table has none."""
+        return self._table(name).reindex(["RU"]).iloc[0].rename(name)
+
+    def _table(self, name: str) -> pd.DataFrame:
+        if name not in self._regional:
+            raise DataError(unknown_name("regional table", name, self._regional))
+        table = self._regional[name].astype(float)
+        return table.set_axis(pd.Index(table.columns, dtype="int64", name="year"), axis="columns")
+
+
+def load_statistics(data_dir: str | Path | None = None) -> Statistics:
+    """Read `data/` afresh."""
+    files = sorted(path for path in DATA.iterdir() if path.suffix in (".csv", ".geojson"))
+    checksums = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+    if data_dir is not None:
+        raise DataError("Reading a folder of your own tables is not available yet.")
+    return Statistics(shipped.series(), shipped.regional(), {}, checksums)
