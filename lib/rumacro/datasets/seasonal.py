@@ -91,9 +91,7 @@ def _x13(series: pd.Series, log: bool | None, outliers: bool) -> tuple[float, ..
         raise DataError("X-13 has no binary for this platform; use 'STL'.")
     # The name would go into the specification, where quotes and Cyrillic letters break it.
     unnamed = series.astype(float).rename("series")
-    specification = x13_arima_analysis(
-        unnamed, log=log, outlier=outliers, x12path=str(binary), speconly=True
-    )
+    specification = x13_arima_analysis(unnamed, log=log, outlier=outliers, x12path=str(binary), speconly=True)
     return _run(binary, specification)
 
 

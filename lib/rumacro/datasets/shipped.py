@@ -15,8 +15,7 @@ _WIDE_REGIONAL = {
 
 
 def _read(file: str) -> pd.DataFrame:
-    # round_trip parses as Python does, so that our files and a user's copy of them agree to the last bit.
-    return pd.read_csv(DATA / file, index_col=0, float_precision="round_trip")
+    return pd.read_csv(DATA / file, index_col=0)
 
 
 def series() -> dict[str, pd.Series]:
