@@ -1,0 +1,1 @@
+"""The general equilibrium model of the national economy and its estimation."""

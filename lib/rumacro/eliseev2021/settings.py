@@ -1,0 +1,26 @@
+"""What a reader can change in the notebook."""
+
+from dataclasses import dataclass
+
+from rumacro.validation import check_fields, within
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The notebook's `parameters` cell; the defaults replicate the paper."""
+
+    seed: int = within("[0, 4294967295]", 2021)
+
+    # National model: the calibration of Table G1, the nominal anchor, and the draws of each chain.
+    gamma_t: float = within("(0, 1)", 0.741)
+    gamma_h: float = within("(0, 1)", 0.578)
+    eta: float = within("[0, 1)", 0.305)
+    xi_f: float = within("[0, 1)", 0.073)
+    gamma_o: float = within("(0, 1)", 0.656)
+    gamma_tb: float = within("(0, 1)", 0.41)
+    anchor_2012_2014: float = within("[0, 0.25]", 0.156)
+    anchor_2015_2018: float = within("[0, 0.25]", 0.157)
+    national_draws: int = within("[100, 100000]", 2000)
+
+    def __post_init__(self) -> None:
+        check_fields(self)

@@ -1,0 +1,66 @@
+"""The No-U-Turn sampler of nutpie for PyMC models: compile once, then sample on any data.
+
+Compilation takes far longer than sampling a small model. So keep whatever varies between fits in
+`pm.Data`, and pass its new values to `sample`.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import nutpie
+import pytensor
+from numpy.typing import ArrayLike
+
+from rumacro.numerics.parallel import worker_count
+
+CHAINS = 4
+
+
+def compile_model(build: Callable[[], Any]) -> Any:
+    """Compile the log density and gradient of the PyMC model that `build()` returns, with numba.
+
+    PyTensor's C back end is switched off meanwhile: it would serve only for set-up code that runs once,
+    and results must not depend on whether the machine has a C compiler.
+    """
+    with pytensor.config.change_flags(cxx="", blas__ldflags=""):
+        return nutpie.compile_pymc_model(build(), backend="numba")
+
+
+def sample(
+    compiled: Any,
+    data: Mapping[str, ArrayLike],
+    *,
+    draws: int,
+    tune: int,
+    seed: int,
+    target_accept: float = 0.9,
+    low_rank: bool = False,
+) -> Any:
+    """Four chains as ArviZ `InferenceData`, with `data` in place of the model's `pm.Data`.
+
+    Chains run on nutpie's threads, which share one compilation where worker processes would each repeat
+    it. Each has its own random stream, so the draws do not depend on the number of threads. They start
+    from the unconstrained initial point of the data that the model was built with, jittered.
+    `low_rank` adapts the mass matrix to strong posterior correlations.
+    """
+    with pytensor.config.change_flags(cxx=""):
+        trace = nutpie.sample(
+            compiled.with_data(**data),
+            draws=draws,
+            tune=tune,
+            chains=CHAINS,
+            cores=min(CHAINS, worker_count()),
+            seed=seed,
+            target_accept=target_accept,
+            low_rank_modified_mass_matrix=low_rank,
+            save_warmup=False,
+            progress_bar=False,
+        )
+    unconstrained = [name for name in trace.posterior if name.endswith("__")]
+    trace.posterior = trace.posterior.drop_vars(unconstrained)
+    return trace
+
+
+def divergences(trace: Any) -> int:
+    """The number of divergent transitions after tuning."""
+    return int(trace.sample_stats["diverging"].sum())
