@@ -1,0 +1,63 @@
+PYTHON ?= python3
+PAPERS := styrin2024 eliseev2021 polbin2014 ponomareva2012
+# Relative, so that a space in the checkout's path does no harm.
+BIN := .venv/bin
+READY := .venv/.installed
+
+.DEFAULT_GOAL := all
+.NOTPARALLEL:
+.PHONY: all quick $(PAPERS) test lint lab site bench sbc lock env help
+
+all: env ## Execute every notebook and regenerate results/
+	$(BIN)/rumacro run $(ARGS)
+
+quick: env ## Every notebook with short chains, into build/quick/
+	$(BIN)/rumacro run --quick $(ARGS)
+
+$(PAPERS): env
+	$(BIN)/rumacro run $@ $(ARGS)
+
+test: lint ## Lint, types, tests and every notebook in quick mode
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+
+lint: env ## ruff on all code and notebooks, mypy on the source
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: env ## Open the notebooks in JupyterLab
+	PATH="$$PWD/$(BIN):$$PATH" $(BIN)/jupyter-lab notebooks $(ARGS)
+
+site: env ## Write the committed notebooks as HTML, into build/site/
+	$(BIN)/rumacro site
+
+bench: env ## Speed against Dynare and statsmodels, and scaling
+	$(BIN)/python -m benchmarks $(ARGS)
+
+sbc: env ## Simulation-based calibration of the Polbin and regional samplers
+	$(BIN)/python -m calibration $(ARGS)
+
+lock: ## Rewrite requirements.lock from pyproject.toml (needs uv)
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file requirements.lock
+
+# The stamp is written last and holds what was installed and where. So an install that failed or was
+# interrupted, a changed lock and a moved checkout all lead to a fresh environment.
+env: ## Create .venv and install the locked packages
+	@wanted="$$(pwd -P; cksum pyproject.toml requirements.lock)"; \
+	if [ "$$wanted" != "$$(cat $(READY) 2>/dev/null)" ] || [ ! -x $(BIN)/rumacro ] || [ ! -x $(BIN)/python ]; then \
+		set -e; \
+		$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rumacro needs Python 3.11 or later: make PYTHON=python3.11")'; \
+		echo "Installing into .venv; this takes a minute or two."; \
+		base="$$($(PYTHON) -c 'import sys; print(sys._base_executable)')"; \
+		rm -f $(READY); \
+		"$$base" -m venv --clear .venv; \
+		$(BIN)/python -m pip install --quiet --no-deps --no-compile --requirement requirements.lock; \
+		$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .; \
+		echo "$$wanted" > $(READY); \
+	fi
+
+help: ## This list
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-8s %s\n", $$1, $$2}' Makefile
+	@echo "make PAPER    One of: $(PAPERS)"
+	@echo "ARGS passes flags on, as in: make all ARGS='--jobs 1'"

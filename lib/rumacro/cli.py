@@ -1,0 +1,133 @@
+"""The `rumacro` command. Each subcommand imports what it needs, so that `--help` answers at once."""
+
+import argparse
+import re
+import signal
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from rumacro.errors import RumacroError
+from rumacro.papers import PAPERS
+
+__all__ = ["main"]
+
+_FAILED, _REFUSED, _INTERRUPTED = 1, 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    options = _parser().parse_args(arguments)
+    # A polite kill then cleans up as Ctrl-C does.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return int(options.command(options))
+    except (RumacroError, OSError) as error:
+        print(f"rumacro: {error}", file=sys.stderr)
+        return _REFUSED
+    except KeyboardInterrupt:
+        print("rumacro: interrupted; unfinished papers keep their previous results.", file=sys.stderr)
+        return _INTERRUPTED
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _run(options: argparse.Namespace) -> int:
+    from rumacro.numerics import parallel
+    from rumacro.report.folder import EXPORT_VARIABLE
+    from rumacro.runner.plan import make_plan
+    from rumacro.runner.project import find_project
+    from rumacro.runner.run import run
+
+    plan = make_plan(
+        find_project(),
+        options.papers,
+        options.assignments,
+        quick=options.quick,
+        data=options.data,
+        out=options.out,
+        exports=options.export,
+    )
+    # One BLAS thread: our matrices are small, and sums then do not depend on the number of cores.
+    environment = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    environment[EXPORT_VARIABLE] = " ".join(options.export)
+    if options.jobs:
+        environment[parallel.JOBS_VARIABLE] = str(options.jobs)
+    if options.scheduler:
+        parallel.connect(options.scheduler).close()
+        environment[parallel.SCHEDULER_VARIABLE] = options.scheduler
+    return 0 if run(plan, environment) else _FAILED
+
+
+def _init(options: argparse.Namespace) -> int:
+    from rumacro.runner.project import initialise
+
+    written, kept = initialise(options.folder)
+    for file in kept:
+        print(f"kept {file}, which exists")
+    print(f"Wrote {len(written)} files. In {options.folder}, `rumacro run` now uses these copies.")
+    return 0
+
+
+def _site(options: argparse.Namespace) -> int:
+    from rumacro.report.site import build_site
+    from rumacro.runner.project import find_project
+
+    project = find_project()
+    out = options.out or project.root / "build" / "site"
+    build_site(project.notebooks, options.results or project.results, out)
+    print(f"Open {out / 'index.html'}")
+    return 0
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="rumacro", description="Replications of four papers on Russia.")
+    parser.add_argument("--version", action="version", version=version("rumacro"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    run = commands.add_parser("run", help="execute notebooks and write their results")
+    run.set_defaults(command=_run)
+    # argparse would take the value -1e-3 for a flag.
+    run._negative_number_matcher = re.compile(r"-(\.?\d|inf)")
+    run.add_argument("papers", nargs="*", metavar="PAPER", help=f"{', '.join(PAPERS)} (default: all)")
+    run.add_argument("--quick", action="store_true", help="short chains: a check that everything runs")
+    run.add_argument(
+        "--out", type=Path, metavar="DIR", help="default: results/ for a full default run, else under build/"
+    )
+    run.add_argument("--data", type=Path, metavar="DIR", help="use the series found in DIR in place of ours")
+    run.add_argument(
+        "-p",
+        dest="assignments",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a name of the notebook's parameters cell; may be repeated",
+    )
+    run.add_argument(
+        "--export",
+        action="append",
+        default=[],
+        choices=("latex", "pdf", "draws"),
+        help="also write tables as LaTeX, figures as PDF or draws as NetCDF; may be repeated",
+    )
+    workers = run.add_mutually_exclusive_group()
+    workers.add_argument("--jobs", type=_positive, metavar="N", help="workers (default: one for each core)")
+    workers.add_argument("--scheduler", metavar="ADDRESS", help="send the tasks to this Dask scheduler")
+
+    init = commands.add_parser("init", help="make editable copies of the notebooks and data")
+    init.set_defaults(command=_init)
+    init.add_argument("folder", type=Path, metavar="DIR")
+
+    site = commands.add_parser("site", help="write the executed notebooks as HTML pages")
+    site.set_defaults(command=_site)
+    site.add_argument("--results", type=Path, metavar="DIR", help="a run's folder (default: results/)")
+    site.add_argument("--out", type=Path, metavar="DIR", help="default: build/site/")
+    return parser

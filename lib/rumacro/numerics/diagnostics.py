@@ -1,0 +1,76 @@
+"""Posterior summaries and convergence diagnostics: the only module that calls ArviZ."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+with warnings.catch_warnings():
+    # ArviZ 0.23 announces its next major version once a day; we pin this one.
+    warnings.simplefilter("ignore", FutureWarning)
+    import arviz as az
+
+# ArviZ's numba kernels take longer to compile than they save on chains of our size.
+az.Numba.disable_numba()
+
+_QUANTILES = {"q05": 0.05, "median": 0.5, "q95": 0.95}
+
+
+def to_inference_data(draws: Mapping[str, NDArray[np.float64]]) -> Any:
+    """ArviZ data from arrays of shape (chain, draw, ...)."""
+    return az.from_dict(posterior=dict(draws))
+
+
+def convergence(data: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
+    """Rank-normalised split R-hat and bulk effective sample size (Vehtari et al., 2021)."""
+    rows = {label: _convergence(chains) for label, chains in _scalars(data, names).items()}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+
+
+def summarise(data: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
+    """Moments and quantiles of each parameter, their Monte Carlo errors, R-hat and bulk ESS."""
+    rows = {
+        label: {
+            "mean": chains.mean(),
+            "sd": chains.std(ddof=1),
+            **{name: np.quantile(chains, level) for name, level in _QUANTILES.items()},
+            "mcse_mean": _number(az.mcse(chains, method="mean")),
+            "mcse_sd": _number(az.mcse(chains, method="sd")),
+            **{
+                f"mcse_{name}": _number(az.mcse(chains, method="quantile", prob=level))
+                for name, level in _QUANTILES.items()
+            },
+            **_convergence(chains),
+        }
+        for label, chains in _scalars(data, names).items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+
+
+def save_draws(data: Any, path: Path) -> None:
+    """Write NetCDF that `arviz.from_netcdf` opens."""
+    data.to_netcdf(str(path))
+
+
+def _convergence(chains: NDArray[np.float64]) -> dict[str, float]:
+    return {"r_hat": _number(az.rhat(chains)), "ess_bulk": _number(az.ess(chains, method="bulk"))}
+
+
+def _number(value: Any) -> float:
+    return float(np.asarray(value).item())
+
+
+def _scalars(data: Any, names: Sequence[str] | None) -> dict[str, NDArray[np.float64]]:
+    """One (chain, draw) array for each scalar; elements of a vector are named `name[label]`."""
+    scalars = {}
+    for name in names or list(data.posterior.data_vars):
+        variable = data.posterior[name].transpose("chain", "draw", ...)
+        axes = [variable[dimension].to_numpy() for dimension in variable.dims[2:]]
+        for index in np.ndindex(variable.shape[2:]):
+            labels = ", ".join(str(axis[position]) for axis, position in zip(axes, index, strict=True))
+            scalars[f"{name}[{labels}]" if labels else name] = variable.to_numpy()[(..., *index)]
+    return scalars

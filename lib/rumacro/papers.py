@@ -1,0 +1,16 @@
+"""The papers of the compendium, in the order in which they run."""
+
+from typing import NamedTuple
+
+
+class Paper(NamedTuple):
+    citation: str
+    topic: str
+
+
+PAPERS = {
+    "styrin2024": Paper("Styrin (2024)", "Monetary policy under financial and trade restrictions"),
+    "eliseev2021": Paper("Eliseev, Novak and Shulgin (2021)", "Long-run exchange rate pass-through"),
+    "polbin2014": Paper("Polbin (2014)", "An estimated DSGE model of Russia"),
+    "ponomareva2012": Paper("Ponomareva (2012)", "Trend inflation and inflation persistence"),
+}

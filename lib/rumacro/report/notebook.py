@@ -1,0 +1,214 @@
+"""A notebook's report: shows each exhibit to the reader and, under `rumacro run`, saves it."""
+
+import re
+from base64 import b64encode
+from dataclasses import asdict
+from io import BytesIO
+from typing import Any, Literal, Protocol
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import Markdown, display
+from matplotlib.figure import Figure
+
+from rumacro import paths
+from rumacro.report import closing, style
+from rumacro.report.folder import ResultsFolder, read_table
+from rumacro.report.scorecard import Scorecard
+from rumacro.report.text import exhibit_title, format_cell, plain_markdown, to_csv, to_latex
+
+Status = Literal["computed", "proxy", "restated"]
+
+_VERDICT_DISPLAY = "verdict"
+
+
+class DataSource(Protocol):
+    @property
+    def replaced(self) -> Any: ...
+    @property
+    def checksums(self) -> Any: ...
+
+
+def reserve_verdict() -> None:
+    """Hold a place at the top of the notebook for the verdict, which its last cell fills in."""
+    display(Markdown("> *The verdict appears here when the last cell has run.*"), display_id=_VERDICT_DISPLAY)
+
+
+def show_png(png: bytes, alt: str, **about: str) -> None:
+    bundle = {"image/png": b64encode(png).decode(), "text/plain": alt}
+    display(bundle, raw=True, metadata={"image/png": {"alt": alt}, "rumacro": about})
+
+
+class Report:
+    """The exhibits, scorecard and diagnostics of one run of one paper's notebook.
+
+    `settings` is a dataclass whose defaults are the paper's. Any other value, a quick run or a
+    replaced series is a departure, and a run with a departure claims no replication.
+    """
+
+    def __init__(
+        self, paper: str, settings: Any, quick: bool = False, statistics: DataSource | None = None
+    ) -> None:
+        self.paper = paper
+        self.scorecard = Scorecard(paper)
+        self._statistics = statistics
+        self._folder = ResultsFolder.from_environment()
+        listed = read_table(paths.DATA / "published" / "exhibits.csv")
+        self._expected = list(listed.loc[listed["paper"] == paper, "exhibit"])
+        self._exhibits: dict[str, tuple[str, str, str]] = {}
+        self._diagnostics: dict[str, pd.DataFrame] = {}
+
+        values, defaults = asdict(settings), asdict(type(settings)())
+        self._changes = [f"{name} = {value}" for name, value in values.items() if value != defaults[name]]
+        if statistics is not None:
+            self._changes += [f"{name} from {file}" for name, file in statistics.replaced.items()]
+        self._departures = self._changes + (["quick mode, with short chains and coarse grids"] * quick)
+        self._facts = {
+            "replication": not self._departures,
+            "departures": self._departures,
+            "parameters": values | {"quick": quick},
+            "seed": values.get("seed"),
+        }
+        style.use_style()
+        if self._departures:
+            self._set_verdict(closing.departure_notice(self._departures))
+
+    @property
+    def as_in_paper(self) -> bool:
+        """Whether the parameters and data are the paper's; the chains may still be short."""
+        return not self._changes
+
+    def say(self, markdown: str) -> None:
+        """Show prose whose numbers come from the run."""
+        display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
+
+    def table(
+        self,
+        name: str,
+        frame: pd.DataFrame,
+        caption: str,
+        status: Status = "computed",
+        note: str = "",
+        digits: int = 3,
+    ) -> None:
+        file = self._register(name, status, f"{name}.csv", note)
+        labelled = not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None
+        self._folder.write(file, to_csv(frame, index=labelled))
+        if "latex" in self._folder.exports:
+            self._folder.write(f"{name}.tex", to_latex(frame, digits, index=labelled))
+        self.say(_caption(name, caption, status, note))
+        _show_html(_html(frame, digits, labelled), exhibit_title(name), file=file)
+
+    def figure(
+        self, name: str, figure: Figure, caption: str, status: Status = "computed", note: str = ""
+    ) -> None:
+        file = self._register(name, status, f"{name}.png", note)
+        png = _render(figure, format="png", dpi=style.DPI, metadata={"Software": None})
+        self._folder.write(file, png)
+        if "pdf" in self._folder.exports:
+            self._folder.write(f"{name}.pdf", _render(figure, format="pdf", metadata={"CreationDate": None}))
+        plt.close(figure)
+        self.say(_caption(name, caption, status, note))
+        show_png(png, re.sub(r"[$\\{}]|\*\*", "", caption), file=file)
+
+    def needs_data(self, name: str, note: str) -> None:
+        """List an exhibit that cannot be made; the note names the missing series."""
+        self._register(name, "needs data", "", note)
+        self.say(f"**{exhibit_title(name)}** *needs data.* {note}")
+
+    def diagnostics(self, run: str, frame: pd.DataFrame) -> None:
+        """Keep `r_hat` and `ess_bulk`, indexed by parameter, of one sampler run."""
+        kept = frame[["r_hat", "ess_bulk"]].set_axis(frame.index.map(str)).rename_axis("parameter")
+        self._diagnostics[run] = kept.reset_index().assign(run=run)
+
+    def draws(self, run: str, data: Any) -> None:
+        """Save ArviZ data as NetCDF, if the user asked for draws."""
+        if self._folder.path is not None and "draws" in self._folder.exports:
+            from rumacro.numerics.diagnostics import save_draws  # ArviZ takes seconds to import
+
+            save_draws(data, self._folder.path / f"draws_{re.sub(r'[^0-9A-Za-z]+', '_', run)}.nc")
+
+    def record(self, **facts: Any) -> None:
+        """Add facts about the run to `run.json`."""
+        self._facts.update(facts)
+
+    def finish(self, summary: str = "") -> None:
+        """Show the scorecard and fill in the verdict: `summary` says what the paper claims and what held."""
+        if self.as_in_paper:
+            self._check_complete()
+        # The causes were established at the paper's parameters and on our data, and hold only there.
+        card = self.scorecard.frame(explained=self.as_in_paper)
+        exhibits = pd.DataFrame(
+            [(name, *self._exhibits[name]) for name in self._expected if name in self._exhibits],
+            columns=["exhibit", "status", "file", "note"],
+        )
+        runs = pd.concat(self._diagnostics.values()) if self._diagnostics else pd.DataFrame()
+        runs = runs.reindex(columns=["run", "parameter", "r_hat", "ess_bulk"])
+        for name, frame in {"scorecard": card, "exhibits": exhibits, "diagnostics": runs}.items():
+            self._folder.write(f"{name}.csv", to_csv(frame, index=False))
+        self.record(summary="" if self._departures else summary)
+        checksums = {} if self._statistics is None else dict(self._statistics.checksums)
+        self._folder.write_run(self.paper, self._facts, checksums)
+
+        if not self._departures:
+            self._set_verdict(closing.verdict(card, exhibits, summary))
+        self._show_scorecard(card)
+        if len(runs):
+            self.say("**Convergence** of each sampler run:")
+            _show_html(_html(closing.worst_convergence(runs), 3, True), "Convergence")
+
+    def _register(self, name: str, status: str, file: str, note: str) -> str:
+        if name not in self._expected and not re.fullmatch(r"extra_\w+", name):
+            raise ValueError(f"{name} is no exhibit of {self.paper}; name an addition extra_<what>.")
+        if status in ("proxy", "needs data") and not note:
+            raise ValueError(f"{name} is marked {status!r}, so its note must name the data.")
+        self._exhibits[name] = (status, file, note)
+        return file
+
+    def _check_complete(self) -> None:
+        if missing := [name for name in self._expected if name not in self._exhibits]:
+            raise ValueError(f"These exhibits were never made: {', '.join(missing)}.")
+        if unscored := self.scorecard.unscored():
+            raise ValueError(f"{len(unscored)} published results were never scored: {unscored[:10]}.")
+
+    def _set_verdict(self, markdown: str) -> None:
+        bundle = {"text/markdown": markdown, "text/plain": markdown}
+        display(bundle, raw=True, display_id=_VERDICT_DISPLAY, update=True)
+
+    def _show_scorecard(self, card: pd.DataFrame) -> None:
+        if self._departures:
+            self.say("This run departs from the paper, so what follows is a comparison and no replication.")
+        self.say(closing.LEGEND)
+        _show_html(_html(closing.counts_by_exhibit(card), 0, True), "Verdicts by exhibit")
+        if causes := closing.counts_by_cause(card):
+            self.say(f"Causes of the disagreements: {plain_markdown(causes)}.")
+        differs = card["verdict"] == "differs"
+        folded = [
+            f"<details><summary>{title} ({len(rows)})</summary>{_html(rows, 0, False)}</details>"
+            for title, rows in {"Rows that differ": card[differs], "All other rows": card[~differs]}.items()
+            if len(rows)
+        ]
+        _show_html("".join(folded), "Scorecard", file="scorecard.csv")
+
+
+def _caption(name: str, caption: str, status: str, note: str) -> str:
+    title = "" if name.startswith("extra_") else f"**{exhibit_title(name)}.** "
+    return " ".join(filter(None, [title + caption, "**Proxy.**" if status == "proxy" else "", note]))
+
+
+def _html(frame: pd.DataFrame, digits: int, index: bool) -> str:
+    cells = frame.astype(object).map(lambda value: format_cell(value, digits))
+    with pd.option_context("display.max_colwidth", None):
+        return re.sub(r">\s*\n\s*<", "><", cells.to_html(index=index, border=0, escape=True))
+
+
+def _show_html(html: str, title: str, **about: str) -> None:
+    # The classes stop MathJax from reading a cell's text as mathematics.
+    wrapped = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+    display({"text/html": wrapped, "text/plain": title}, raw=True, metadata={"rumacro": about})
+
+
+def _render(figure: Figure, **options: Any) -> bytes:
+    buffer = BytesIO()
+    figure.savefig(buffer, **options)
+    return buffer.getvalue()

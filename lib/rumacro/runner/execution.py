@@ -1,0 +1,97 @@
+"""Executes one notebook with papermill, in this Python, and removes what would differ between runs."""
+
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+from papermill.exceptions import PapermillExecutionError
+
+from rumacro.errors import RumacroError
+
+Progress = Callable[[int, int, str], None]
+
+_KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
+_OUR_ERRORS = {"RumacroError", "ParameterError", "DataError", "ModelError"}
+
+
+class NotebookError(RumacroError):
+    """A cell failed; the message names the notebook, the section and the cause."""
+
+
+def execute(
+    source: Path, parameters: Mapping[str, Any], environment: Mapping[str, str], progress: Progress
+) -> str:
+    """The executed notebook as JSON text. `progress` gets the cell's index, their count and its section."""
+    notebook = nbformat.read(source, as_version=4)
+    section = "the opening"
+
+    def on_cell_start(cell: Any, cell_index: int) -> None:
+        nonlocal section
+        if cell.cell_type == "markdown":
+            headings = [line[3:] for line in cell.source.splitlines() if line.startswith("## ")]
+            section = headings[-1] if headings else section
+        progress(cell_index, len(notebook.cells) + bool(parameters), section)
+
+    # papermill logs a failure as well as raising it, and we report it once.
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    with tempfile.TemporaryDirectory() as scratch:
+        # An empty IPython folder keeps the user's start-up files out of the results.
+        variables = {**os.environ, **environment, "IPYTHONDIR": scratch}
+        try:
+            executed = papermill.execute_notebook(
+                notebook,
+                None,
+                parameters=dict(parameters),
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                start_timeout=300,
+                kernel_manager_class=_kernel_manager(variables),
+                shutdown_kernel="immediate",
+                on_cell_start=on_cell_start,
+            )
+        except PapermillExecutionError as error:
+            cause = error.evalue if error.ename in _OUR_ERRORS else f"{error.ename}: {error.evalue}"
+            raise NotebookError(f"{source.name}, section “{section}”: {cause}") from None
+        except DeadKernelError:
+            cause = "the kernel died; the machine may have run out of memory."
+            raise NotebookError(f"{source.name}, section “{section}”: {cause}") from None
+    # papermill swallows Ctrl-C and returns the part that ran.
+    if any(cell.metadata.papermill["status"] != "completed" for cell in executed.cells):
+        raise KeyboardInterrupt
+    return str(nbformat.writes(_cleaned(executed))) + "\n"
+
+
+def _kernel_manager(variables: dict[str, str]) -> type[AsyncKernelManager]:
+    class ThisPython(AsyncKernelManager):
+        """Ignores the registered kernels, whose `python3` may be any environment."""
+
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            launch = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+            return KernelSpec(argv=[*launch, "--log-level=ERROR"], language="python")
+
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            await super().start_kernel(**options | {"env": variables})
+
+    return ThisPython
+
+
+def _cleaned(notebook: Any) -> Any:
+    """Without timings, paths, widget state or random cell ids."""
+    notebook.metadata = {"kernelspec": _KERNELSPEC, "language_info": {"name": "python"}}
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags")
+        cell.metadata = {"tags": tags} if tags else {}
+        if tags == ["injected-parameters"]:
+            cell.id = "injected-parameters"
+    return notebook

@@ -1,0 +1,87 @@
+"""Carries out a plan, paper by paper, and tells the user what happened."""
+
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from tqdm import tqdm
+
+from rumacro.errors import RumacroError
+from rumacro.numerics.parallel import QUIET_VARIABLE
+from rumacro.papers import PAPERS
+from rumacro.report import scoreboard
+from rumacro.report.folder import OUTPUT_VARIABLE, read_run, read_table
+from rumacro.report.scorecard import describe_verdicts
+from rumacro.runner.execution import Progress, execute
+from rumacro.runner.plan import Job, Plan
+from rumacro.runner.publishing import replace_folder, staging
+
+
+def run(plan: Plan, environment: Mapping[str, str]) -> bool:
+    """Run every job, also after one fails. True if all succeeded."""
+    outcomes, failures = [], []
+    for job in plan.jobs:
+        started = time.monotonic()
+        try:
+            _run_job(job, plan, environment)
+        except (RumacroError, OSError) as error:
+            failures.append(f"{job.paper} failed; its previous results are unchanged.\n  {error}")
+            print(f"{job.paper}: failed", file=sys.stderr)
+        else:
+            outcomes.append(
+                f"{job.paper} ({time.monotonic() - started:.0f} s): {_outcome(plan.out / job.paper)}"
+            )
+    if outcomes:
+        here = Path.cwd()
+        shown = plan.out.relative_to(here) if plan.out.is_relative_to(here) else plan.out
+        print("", *outcomes, f"Results are in {shown}; start with its README.md.", sep="\n", flush=True)
+    for failure in failures:
+        print(failure, file=sys.stderr)
+    return not failures
+
+
+def _run_job(job: Job, plan: Plan, environment: Mapping[str, str]) -> None:
+    with staging(plan.out) as stage, _progress(job.paper) as progress:
+        folder = stage / job.paper
+        folder.mkdir()
+        variables = {**environment, OUTPUT_VARIABLE: str(folder), QUIET_VARIABLE: "1"}
+        executed = execute(job.notebook, job.overrides, variables, progress)
+        if not (folder / "run.json").exists():
+            raise RumacroError(f"{job.notebook.name} ended without calling report.finish().")
+
+        notebook = (stage if plan.rewrites_notebooks else folder) / job.notebook.name
+        notebook.write_text(executed, encoding="utf-8", newline="\n")
+        folders = {paper: folder if paper == job.paper else plan.out / paper for paper in PAPERS}
+        finished = {paper: path for paper, path in folders.items() if (path / "run.json").exists()}
+        (stage / "README.md").write_text(scoreboard.page(finished), encoding="utf-8", newline="\n")
+
+        replace_folder(folder, plan.out / job.paper)
+        (stage / "README.md").replace(plan.out / "README.md")
+        if plan.rewrites_notebooks:
+            notebook.replace(job.notebook)
+
+
+def _outcome(folder: Path) -> str:
+    verdicts = describe_verdicts(read_table(folder / "scorecard.csv"))
+    departures = read_run(folder)["departures"]
+    return f"{verdicts}. Not a replication: {'; '.join(departures)}." if departures else f"{verdicts}."
+
+
+@contextmanager
+def _progress(paper: str) -> Iterator[Progress]:
+    """A bar on a terminal; a line for each section in a log."""
+    layout = "{desc} {bar:20} {n}/{total} cells, {elapsed}{postfix}"
+    shown = set()
+    with tqdm(desc=paper, total=1, bar_format=layout, disable=None, leave=False) as bar:
+
+        def advance(index: int, count: int, section: str) -> None:
+            if not bar.disable:
+                bar.n, bar.total = index, count
+                bar.set_postfix_str(section)
+            elif section not in shown:
+                shown.add(section)
+                print(f"{paper}: {section}", file=sys.stderr)
+
+        yield advance

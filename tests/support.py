@@ -1,0 +1,16 @@
+from pathlib import Path
+
+from rumacro.report.folder import read_table
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def assert_matches_kept(card):
+    """Each row that `card` scored and that is a match in the committed scorecard still is one."""
+    committed = read_table(ROOT / "results" / card.paper / "scorecard.csv")
+    both = card.frame().merge(committed, on=["exhibit", "item"], how="left", suffixes=("", "_committed"))
+    assert both["verdict_committed"].notna().all(), "some rows are not in results/: run `make all`"
+    matched = both[both["verdict_committed"] == "match"]
+    assert len(matched), "no committed match was rescored"
+    lost = matched.loc[matched["verdict"] != "match", ["exhibit", "item", "published", "ours"]]
+    assert lost.empty, f"matches lost:\n{lost.to_string()}"
