@@ -74,3 +74,9 @@ def _scalars(data: Any, names: Sequence[str] | None) -> dict[str, NDArray[np.flo
             labels = ", ".join(str(axis[position]) for axis, position in zip(axes, index, strict=True))
             scalars[f"{name}[{labels}]" if labels else name] = variable.to_numpy()[(..., *index)]
     return scalars
+
+
+def shortest_interval(draws: NDArray[np.float64], probability: float = 0.9) -> tuple[float, float]:
+    """The highest-density interval of a scalar's draws, which is the interval that Dynare prints."""
+    low, high = az.hdi(np.ravel(draws), hdi_prob=probability)
+    return float(low), float(high)

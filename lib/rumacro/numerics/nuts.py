@@ -4,9 +4,12 @@ Compilation takes far longer than sampling a small model. So keep whatever varie
 `pm.Data`, and pass its new values to `sample`.
 """
 
+import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import nutpie
 import pytensor
 from numpy.typing import ArrayLike
@@ -22,7 +25,9 @@ def compile_model(build: Callable[[], Any]) -> Any:
     PyTensor's C back end is switched off meanwhile: it would serve only for set-up code that runs once,
     and results must not depend on whether the machine has a C compiler.
     """
-    with pytensor.config.change_flags(cxx="", blas__ldflags=""):
+    with pytensor.config.change_flags(cxx=""), warnings.catch_warnings():
+        # Only the C back end links to a BLAS; numba calls SciPy's.
+        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
         return nutpie.compile_pymc_model(build(), backend="numba")
 
 
@@ -35,17 +40,22 @@ def sample(
     seed: int,
     target_accept: float = 0.9,
     low_rank: bool = False,
+    start: Callable[[np.random.Generator], ArrayLike] | None = None,
 ) -> Any:
     """Four chains as ArviZ `InferenceData`, with `data` in place of the model's `pm.Data`.
 
     Chains run on nutpie's threads, which share one compilation where worker processes would each repeat
-    it. Each has its own random stream, so the draws do not depend on the number of threads. They start
-    from the unconstrained initial point of the data that the model was built with, jittered.
+    it. Each has its own random stream, so the draws do not depend on the number of threads. `start`
+    draws a chain's first point, in unconstrained coordinates; by default it is the initial point of the
+    data that the model was built with, jittered.
     `low_rank` adapts the mass matrix to strong posterior correlations.
     """
+    model = compiled.with_data(**data)
+    if start is not None:
+        model = replace(model, initial_point_func=lambda key: np.array(start(np.random.default_rng(key))))
     with pytensor.config.change_flags(cxx=""):
         trace = nutpie.sample(
-            compiled.with_data(**data),
+            model,
             draws=draws,
             tune=tune,
             chains=CHAINS,
