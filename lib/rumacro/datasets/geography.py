@@ -9,7 +9,7 @@ from rumacro.paths import DATA
 
 
 def regions() -> pd.DataFrame:
-    """Names, federal districts and capitals with their coordinates, by ISO 3166-2 code, in Rosstat's order."""
+    """Names, federal districts, capitals and their coordinates, by ISO 3166-2 code, in Rosstat's order."""
     return pd.read_csv(DATA / "regions.csv", index_col="iso")
 
 

@@ -20,6 +20,8 @@ class Statistics:
     _regional: Mapping[str, pd.DataFrame] = field(repr=False)
     replaced: dict[str, str]
     """For each series taken from the user, the name of the file that held it."""
+    unused: tuple[str, ...]
+    """The user's table files that gave no series."""
     checksums: dict[str, str] = field(repr=False)
     """SHA-256 of every file read, by file name; the user's files start with "user/"."""
 
@@ -32,7 +34,8 @@ class Statistics:
         if name not in self._series:
             raise DataError(unknown_name("series", name, self._series))
         series = self._series[name]
-        return series.loc[series.first_valid_index() : series.last_valid_index()].rename(name).copy()
+        periods = pd.period_range(series.first_valid_index(), series.last_valid_index(), name="period")
+        return series.reindex(periods).rename(name).copy()
 
     def regional(self, name: str) -> pd.DataFrame:
         """The 80 regions, in the order of `geography.regions()`, by integer years; gaps are NaN."""
@@ -45,14 +48,27 @@ class Statistics:
     def _table(self, name: str) -> pd.DataFrame:
         if name not in self._regional:
             raise DataError(unknown_name("regional table", name, self._regional))
-        table = self._regional[name].astype(float)
+        table = self._regional[name].dropna(axis="columns", how="all").astype(float)
         return table.set_axis(pd.Index(table.columns, dtype="int64", name="year"), axis="columns")
 
 
 def load_statistics(data_dir: str | Path | None = None) -> Statistics:
-    """Read `data/` afresh."""
-    files = sorted(path for path in DATA.iterdir() if path.suffix in (".csv", ".geojson"))
-    checksums = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+    """Read `data/` afresh, and take each series found in `data_dir` in place of ours, whole.
+
+    A `DataError` names the file and the cause for a table that cannot be read, a name that we do not
+    know, a series given twice, and values that cannot be in the series' unit.
+    """
+    series, regional = shipped.series(), shipped.regional()
+    files = {path.name: path for path in sorted(DATA.iterdir()) if path.suffix in (".csv", ".geojson")}
+    replaced: dict[str, str] = {}
+    unused: list[str] = []
     if data_dir is not None:
-        raise DataError("Reading a folder of your own tables is not available yet.")
-    return Statistics(shipped.series(), shipped.regional(), {}, checksums)
+        from rumacro.datasets.folder import read_folder
+
+        found, unused = read_folder(Path(data_dir).expanduser(), series | regional)
+        for name, supplied in sorted(found.items()):
+            (regional if isinstance(supplied.values, pd.DataFrame) else series)[name] = supplied.values
+            replaced[name] = supplied.file.name
+            files[f"user/{supplied.file.name}"] = supplied.file
+    checksums = {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in files.items()}
+    return Statistics(series, regional, replaced, tuple(unused), checksums)
