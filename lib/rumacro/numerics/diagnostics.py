@@ -80,3 +80,16 @@ def shortest_interval(draws: NDArray[np.float64], probability: float = 0.9) -> t
     """The highest-density interval of a scalar's draws, which is the interval that Dynare prints."""
     low, high = az.hdi(np.ravel(draws), hdi_prob=probability)
     return float(low), float(high)
+
+
+def leave_one_out(log_densities: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Each observation's leave-one-out log predictive density and Pareto k, by smoothed importance sampling.
+
+    `log_densities` is (chain, draw, observation). Above k = 0.7 the estimate is unreliable (Vehtari,
+    Gelman and Gabry, 2017); the caller reports that.
+    """
+    data = az.from_dict(log_likelihood={"y": log_densities})
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Estimated shape parameter of Pareto")
+        result = az.loo(data, pointwise=True, reff=1.0)
+    return result.loo_i.to_numpy(), result.pareto_k.to_numpy()

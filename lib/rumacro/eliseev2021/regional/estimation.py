@@ -1,0 +1,151 @@
+"""Equation (81) as a PyMC model, sampled by NUTS.
+
+Observations, spatial matrix and priors are all data of one model, so it is compiled once a process.
+
+The intercept μ_T loses its identification as λ nears 1, a funnel in which NUTS diverges. Given the
+other parameters it is exactly a truncated normal, so the model integrates it out and `estimate` then
+draws it from that distribution. The joint posterior is unchanged.
+"""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+from scipy import stats
+
+from rumacro.eliseev2021.regional import equations
+from rumacro.eliseev2021.regional.equations import NAMES, Coefficients, Regressors
+from rumacro.eliseev2021.regional.priors import MARKUP_BOUND, Priors
+from rumacro.errors import ModelError
+from rumacro.numerics import diagnostics, nuts
+from rumacro.numerics.spatial import innovations, real_eigenvalues
+
+TUNING_STEPS = 600
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Everything that the posterior conditions on."""
+
+    goods_inflation: np.ndarray
+    regressors: Regressors
+    weights: np.ndarray
+    priors: Priors
+
+    def __post_init__(self) -> None:
+        if not np.allclose(self.weights.sum(axis=1), 1):
+            raise ModelError(
+                "Each row of the spatial matrix must sum to one: every region needs a neighbour."
+            )
+
+    def data(self) -> dict[str, np.ndarray]:
+        """The model's `pm.Data`, packed in two arrays because each one adds to the compilation."""
+        x, priors = self.regressors, self.priors
+        own = np.array([self.goods_inflation, x.services_inflation, x.relative_cost])
+        return {
+            "regional": np.vstack([own, own @ self.weights.T, real_eigenvalues(self.weights)]),
+            "national": np.array([x.foreign_cost, x.domestic_cost, x.national_markup, *priors.shapes()]),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A problem and its posterior, as ArviZ data."""
+
+    problem: Problem
+    trace: Any
+
+    @property
+    def draws(self) -> Coefficients:
+        """Each parameter's draws, (chain, draw)."""
+        return Coefficients(*(self.trace.posterior[name].to_numpy() for name in NAMES))
+
+    @property
+    def divergences(self) -> int:
+        return nuts.divergences(self.trace)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        return diagnostics.summarise(self.trace, list(NAMES))
+
+    def regional_markups(self) -> np.ndarray:
+        """φ_T at each draw, (chain, draw, region)."""
+        by_region = Coefficients(*(values[..., None] for values in self.draws))
+        return equations.regional_markup(by_region, self.problem.regressors, self.problem.goods_inflation)
+
+
+def build_model(problem: Problem) -> pm.Model:
+    """The priors of Table 2 and the likelihood of (81), integrated over μ_T."""
+    n = len(problem.weights)
+    with pm.Model(check_bounds=False) as model:
+        regional, national = (_rows(name, values) for name, values in problem.data().items())
+        *vectors, eigenvalues = regional
+        *costs, eta_a, eta_b, gamma_a, gamma_b, theta_shape, theta_rate, lambda_bound, sigma_scale = national
+        p = Coefficients(
+            eta=pm.Beta("eta", eta_a, eta_b),
+            gamma_h=pm.Beta("gamma_h", gamma_a, gamma_b),
+            theta_n=pm.Gamma("theta_n", theta_shape, theta_rate),
+            xi_rb=pm.Uniform("xi_rb", 0, 1),
+            mu_t=0,
+            lambda_t=pm.Uniform("lambda_t", -lambda_bound, lambda_bound),
+            sigma_eps=pm.HalfCauchy("sigma_eps", sigma_scale),
+        )
+        # (81) is linear in the data, so Wφ is the markup computed from the neighbours' averages.
+        markup, neighbours_markup = (
+            equations.regional_markup(p, Regressors(services, cost, *costs), goods)
+            for goods, services, cost in (vectors[:3], vectors[3:])
+        )
+        shocks = markup - p.lambda_t * neighbours_markup  # (74)
+        total, squares = shocks.sum(), (shocks**2).sum()
+        # The density at the best μ_T, which centres the shocks, ...
+        variance = p.sigma_eps**2
+        density = -(n * np.log(2 * np.pi * variance) + (squares - total**2 / n) / variance) / 2
+        # ... the Jacobian |I − λW| / weight^n from goods inflation to shocks, ...
+        jacobian = np.log(1 - p.lambda_t * eigenvalues).sum() - n * np.log(equations.producer_weight(p))
+        # ... and the integral of the bell curve in μ_T over its uniform prior.
+        centre, sd = _intercept(p, total / n, n)
+        near, far = ((abs(centre) + side * MARKUP_BOUND) / (sd * np.sqrt(2)) for side in (-1, 1))
+        integral = sd * np.sqrt(np.pi / 2) * (pm.math.erfc(near) - pm.math.erfc(far)) / (2 * MARKUP_BOUND)
+        pm.Potential("likelihood", density + jacobian + np.log(integral))
+    return model
+
+
+def estimate(problem: Problem, draws: int, seed: int, tune: int = TUNING_STEPS) -> Fit:
+    """Four chains of `draws` each."""
+    trace = nuts.sample(
+        compiled_model(len(problem.weights)), problem.data(), draws=draws, tune=tune, seed=seed
+    )
+    trace.posterior["mu_t"] = 0 * trace.posterior["eta"]
+    fit = Fit(problem, trace)
+    shocks = innovations(fit.regional_markups(), problem.weights, fit.draws.lambda_t)
+    centre, sd = _intercept(fit.draws, shocks.mean(axis=-1), len(problem.weights))
+    low, high = (-MARKUP_BOUND - centre) / sd, (MARKUP_BOUND - centre) / sd
+    trace.posterior["mu_t"] += stats.truncnorm.rvs(
+        low, high, centre, sd, random_state=np.random.default_rng(seed)
+    )
+    return fit
+
+
+def _rows(name: str, values: np.ndarray) -> list[Any]:
+    data = pm.Data(name, values)
+    return [data[row] for row in range(len(values))]
+
+
+def _intercept(p: Coefficients, mean_shock: Any, n: int) -> tuple[Any, Any]:
+    """Centre and s.d. of the likelihood in μ_T, from the mean shock at μ_T = 0; (I − λW)1 = (1 − λ)1."""
+    return mean_shock / (1 - p.lambda_t), p.sigma_eps / ((1 - p.lambda_t) * np.sqrt(n))
+
+
+@cache
+def compiled_model(regions: int) -> Any:
+    """The model, built on placeholders so that no fit's starting points depend on an earlier fit."""
+    nothing, everyone = np.zeros(regions), np.full((regions, regions), 1 / regions)
+    placeholder = Problem(nothing, Regressors(nothing, nothing, 0, 0, 0), everyone, Priors())
+    # Without a C compiler PyTensor fuses at most 32 operands, NumPy's limit. numba has none, and
+    # an unfused graph has twice the nodes to compile.
+    with patch("pytensor.tensor.rewriting.elemwise.elemwise_max_operands_fct", lambda _: 1024):
+        return nuts.compile_model(lambda: build_model(placeholder))
