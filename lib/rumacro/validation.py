@@ -38,7 +38,8 @@ def check_fields(instance: Any) -> None:
             converted = _convert(value, kind, interval)
         except TypeError:
             expected = _describe(kind, interval)
-            raise ParameterError(f"{name} is {value!r} and must be {expected}.") from None
+            shown = repr(value) if isinstance(value, str) else value
+            raise ParameterError(f"{name} is {shown} and must be {expected}.") from None
         if converted is not value:
             object.__setattr__(instance, name, converted)
 
