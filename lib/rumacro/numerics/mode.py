@@ -1,0 +1,113 @@
+"""Posterior modes by multi-start BFGS, with their curvature and Laplace's marginal density.
+
+The search runs in unconstrained coordinates z but maximises the density of the parameters x themselves, as
+Dynare does. The Hessian is taken in z, where no step can cross a bound; at a stationary point it converts
+to x exactly. A mode that is on a bound, or is not a maximum, says so and has no Laplace value.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from rumacro.errors import ModelError
+from rumacro.numerics.posterior import Posterior
+
+_SAME_MODE = 0.1  # largest difference in any coordinate of z
+_ON_BOUND = 1e-4  # distance from a bound, relative to that of the prior mean
+_UNCLIMBED = 0.01  # log density that a Newton step would still gain
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A point where `starts` searches ended. `problem` is empty at a proper interior maximum."""
+
+    z: np.ndarray
+    x: np.ndarray
+    height: float  # log prior + log likelihood
+    precision: np.ndarray  # minus the Hessian of the height in z
+    laplace: float  # log marginal density; NaN if there is a problem
+    starts: int
+    problem: str
+
+
+def find_modes(posterior: Posterior, starts: Iterable[np.ndarray]) -> list[Mode]:
+    """The distinct modes reached from the starts (values of x), highest first."""
+    points = [posterior.prior.unconstrain(x) for x in starts]
+    ends = [_climb(posterior, z) for z in points if math.isfinite(posterior.height(z))]
+    if not ends:
+        raise ModelError(
+            f"The model has no solution or no likelihood at any of {len(points)} starting points."
+        )
+    groups: list[list[np.ndarray]] = []
+    for z in sorted(ends, key=posterior.height, reverse=True):
+        if near := [group for group in groups if np.abs(group[0] - z).max() < _SAME_MODE]:
+            near[0].append(z)
+        else:
+            groups.append([z])
+    return [_describe(posterior, group[0], len(group)) for group in groups]
+
+
+def derivatives(
+    function: Callable[[np.ndarray], float], point: np.ndarray, step: float = 2e-3
+) -> tuple[np.ndarray, np.ndarray]:
+    """Gradient and Hessian by central differences, with errors of order step², in n² + n + 1 evaluations."""
+    moves, centre = step * np.eye(len(point)), function(point)
+    up, down = (np.array([function(point + sign * move) for move in moves]) for sign in (1, -1))
+    with np.errstate(invalid="ignore"):  # beside a region with no solution: the caller checks for NaN
+        bend = up + down - 2 * centre
+        hessian = np.diag(bend)
+        for i, j in zip(*np.triu_indices(len(point), 1), strict=True):
+            both = function(point + moves[i] + moves[j]) + function(point - moves[i] - moves[j]) - 2 * centre
+            hessian[i, j] = hessian[j, i] = (both - bend[i] - bend[j]) / 2
+        return (up - down) / (2 * step), hessian / step**2
+
+
+def _climb(posterior: Posterior, start: np.ndarray) -> np.ndarray:
+    step = 1e-6
+    moves = step * np.eye(len(start))
+    floor = posterior.height(start) - 1e3  # stands for "no solution", so that the line search backs away
+
+    def objective(z: np.ndarray) -> tuple[float, np.ndarray]:
+        height = posterior.height(z)
+        if height < floor:
+            return -floor, np.zeros(len(z))
+        rises = np.array([posterior.height(z + move) for move in moves]) - height
+        return -height, -np.where(np.isfinite(rises), rises, 0.0) / step
+
+    # Curvatures in z run from about 1 to a few hundred; a first guess between them saves many iterations.
+    options = {"gtol": 5e-3, "hess_inv0": np.eye(len(start)) / 30}
+    return minimize(objective, start, jac=True, method="BFGS", options=options).x
+
+
+def _describe(posterior: Posterior, z: np.ndarray, starts: int) -> Mode:
+    x, _, log_jacobian = posterior.prior.constrain(z)
+    height = posterior.height(z)
+    gradient, hessian = derivatives(posterior.height, z)
+    problem = _problem(posterior, x, gradient, -hessian)
+    laplace = math.nan
+    if not problem:
+        laplace = (
+            height + log_jacobian + (len(z) * math.log(2 * math.pi) - np.linalg.slogdet(-hessian)[1]) / 2
+        )
+    return Mode(z, x, height, -hessian, laplace, starts, problem)
+
+
+def _problem(posterior: Posterior, x: np.ndarray, gradient: np.ndarray, precision: np.ndarray) -> str:
+    names = posterior.prior.names
+    for value, (name, prior) in zip(x, posterior.prior.marginals.items(), strict=True):
+        for bound in filter(math.isfinite, (prior.low, prior.high)):
+            if abs(value - bound) < _ON_BOUND * abs(prior.mean - bound):
+                return f"{name} is on its bound, {bound:g}"
+    if not np.isfinite(precision).all():
+        return "it is on the edge of the region where the model has a solution"
+    curvatures, directions = np.linalg.eigh(precision)
+    if curvatures[0] <= 1e-6 * abs(curvatures[-1]):
+        return (
+            f"the Hessian is not positive definite, mostly along {names[np.abs(directions[:, 0]).argmax()]}"
+        )
+    if gradient @ np.linalg.solve(precision, gradient) / 2 > _UNCLIMBED:
+        return f"the search stopped while still climbing along {names[np.abs(gradient).argmax()]}"
+    return ""
