@@ -1,0 +1,128 @@
+"""Why a printed result differs from ours. A row gets a cause only if its experiment bears the cause out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+import pandas as pd
+
+from rumacro.datasets import Statistics
+from rumacro.eliseev2021.national import claims, scoring
+from rumacro.eliseev2021.national.closed_forms import TOLERANCE, check_closed_forms, lines
+from rumacro.eliseev2021.national.model import Parameters, multipliers
+from rumacro.eliseev2021.national.modes import Mode, find_modes, select
+from rumacro.eliseev2021.national.results import HEADLINE
+from rumacro.eliseev2021.national.variants import ESTIMATED, Variant
+from rumacro.errors import DataError
+from rumacro.report.scorecard import Scorecard, published
+
+PRINTED_ANCHOR = 0.153  # Table G2's m for 2012-2014
+
+
+@dataclass(frozen=True)
+class WithPrintedLabourShare(Parameters):
+    """The model with (A.20) in place of the definition under (B.12)."""
+
+    @property
+    def gamma_lh(self) -> float:
+        tradables = 1 - self.gamma_h * self.gamma_tb
+        return tradables / (
+            tradables + (1 - self.gamma_tb) * (1 - (1 - self.eta) * self.gamma_t) * self.gamma_t
+        )
+
+
+def with_printed_anchor(variant: Variant) -> Mode:
+    """The variant's mode with Table G2's anchor for 2012-2014."""
+    return select(find_modes(variant.with_growth(m=(PRINTED_ANCHOR, variant.growth["m"][1]))))
+
+
+def with_services_prices(variant: Variant, statistics: Statistics) -> Mode:
+    """ALT5's mode if the relative price of tradables moves as Rosstat's services index says in 2012-2014.
+
+    Our series ends in 2015, so the move is taken to reverse in 2015-2018.
+    """
+    index = statistics.national("cpi_services").reindex([2012, 2013, 2014])
+    if index.isna().any():
+        raise DataError("cpi_services has no row for the whole of Russia in 2012-2014.")
+    gamma_t = variant.calibration.gamma_t
+    relative = -(1 - gamma_t) / gamma_t * (np.log(index / 100).sum() - variant.growth["p"][0])
+    return select(find_modes(variant.with_growth(p_t=(relative, -relative))))
+
+
+def explain_by_rerun(
+    card: Scorecard, numbers: pd.DataFrame, rerun: Mode, cause: str, note: str, exhibits: str = "*"
+) -> None:
+    """Give the cause to the rows that agree once the estimation is rerun with one input changed."""
+    ours = scoring.at_mode(rerun)
+    trial = Scorecard(scoring.PAPER)
+    scoring.score(trial, numbers.loc[ours.index].assign(ours=ours))
+    for row in trial.frame().query("verdict == 'match'").itertuples():
+        if fnmatchcase(row.exhibit, exhibits):
+            card.explain(row.exhibit, row.item, cause, f"{note} Ours is then {float(row.ours):.3f}.")
+
+
+def compare_reruns(reruns: Mapping[str, Mode], modes: Mapping[str, Mode]) -> pd.DataFrame:
+    """Each rerun's estimates and observed CPI, beside our default run's and the paper's."""
+    printed = published(scoring.PAPER).loc[["table_5", "table_G4", "table_G9"], "value"].droplevel("exhibit")
+    printed["BL observed on p"] = printed[f"{scoring.AT_MEANS} observed on p"]
+    rows = {}
+    for label, rerun in reruns.items():
+        name = rerun.variant.name
+        sources = {f"{name}, ours": scoring.at_mode(modes[name]), label: scoring.at_mode(rerun)}
+        for row, numbers in (sources | {f"{name}, paper": printed}).items():
+            rows[row] = [numbers[f"{name} {item}"] for item in (*ESTIMATED, "observed on p")]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=[*ESTIMATED, "observed p"]).rename_axis("run")
+
+
+def mislabelled_rows(card: Scorecard, variants: Mapping[str, Variant]) -> pd.DataFrame:
+    """Rows of Tables G4-G9 whose printed shock does not fit their own printed contributions.
+
+    The implied size is the least-squares fit of a row to the multipliers at the paper's estimates.
+    """
+    printed, scored = published(scoring.PAPER)["value"], card.frame()
+    estimates = scoring.printed_modes()
+    estimates["BL"] = scoring.printed_means()
+    found = []
+    for row in scored[(scored["verdict"] == "differs") & scored["item"].str.endswith(" size")].itertuples():
+        stem, name = row.item.removesuffix(" size"), row.item.split()[0]
+        effects = multipliers(variants[name].parameters(estimates[name])).loc[list(HEADLINE)]
+        effect = effects.assign(ep=np.equal(HEADLINE, "p").astype(float)).get(stem.split()[-1])
+        if row.exhibit.startswith("table") and effect is not None:
+            cells = printed[row.exhibit][[f"{stem} on {variable}" for variable in HEADLINE]].to_numpy()
+            label, implied, ours = float(row.published), effect @ cells / (effect @ effect), float(row.ours)
+            if abs(implied - ours) < abs(implied - label):
+                found.append((row.exhibit, row.item, label, implied, ours))
+    return pd.DataFrame(found, columns=["exhibit", "item", "printed", "implied by its row", "ours"])
+
+
+def explain_misprints(card: Scorecard, mislabelled: pd.DataFrame, p: Parameters) -> None:
+    """Labels that contradict their rows, text that contradicts the tables, and the slips of Appendix C."""
+    for exhibit, item, _, implied, _ in mislabelled.itertuples(index=False):
+        card.explain(exhibit, item, "misprint", f"The row's own contributions imply {implied:.3f}.")
+    printed = published(scoring.PAPER)["value"]
+    total = printed["table_G8", "ALT4 all on p"]
+    note = f"It repeats the baseline's value; the table's own total, on ALT4's anchor, is {total:.3f}."
+    card.explain("table_G8", "ALT4 observed on p", "misprint", note)
+    alt3, base = printed["table_G7", "ALT3 p_o on c"], printed["table_G4", f"{scoring.AT_MEANS} p_o on c"]
+    note = f"Not consumption's, in the paper's own tables either: {alt3:.3f} in G7 against {base:.3f} in G4."
+    card.explain("appendix_G", "ALT3 strengthens every response*", "misprint", note)
+    for name, form in check_closed_forms(p).iterrows():
+        if form["correction"] and form["corrected"] < TOLERANCE:
+            card.explain(
+                "appendix_C", f"{name} agrees*", "misprint", f"Exact once corrected: {form['correction']}."
+            )
+    note = f"It holds only for the misprinted (C.32), which gives {lines(p, printed_z_2=True).z_2:.3f}."
+    card.explain("appendix_C", "z_2 lies in*", "misprint", note)
+
+
+def explain_signs(card: Scorecard, baseline: Parameters, alt1: Parameters) -> None:
+    """Appendix C does not say at which parameters its signs hold: look for some at which they do."""
+    calibrations = {
+        "with ALT1's low elasticities": alt1,
+        "with no resource exports (gamma_O = 0)": replace(baseline, gamma_o=0.0),
+    }
+    for where, p in calibrations.items():
+        for (exhibit, item), found in claims.comparative_statics(p).items():
+            if found.holds:
+                card.explain(exhibit, item, "unstated choice", f"It fails at the baseline and holds {where}.")

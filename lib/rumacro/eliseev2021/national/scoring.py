@@ -1,0 +1,128 @@
+"""Our value for each number that the paper prints about the national model.
+
+A number has one name, such as "ALT1 p_o on q", wherever the paper prints it.
+"""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from rumacro.eliseev2021.national.closed_forms import lines
+from rumacro.eliseev2021.national.model import Array
+from rumacro.eliseev2021.national.modes import Mode
+from rumacro.eliseev2021.national.results import contribution_rows, pass_through_draws, stack, table_5_column
+from rumacro.eliseev2021.national.variants import ESTIMATED, HALF_UNIT, PERIODS, Variant
+from rumacro.report.scorecard import Scorecard, published
+
+PAPER = "eliseev2021"
+AT_MEANS = "BL at means:"
+_NUDGE = 1e-5
+_BATCHES_PER_CHAIN = 5
+
+
+def printed_modes() -> dict[str, Array]:
+    """The elasticities of Table 5, by variant."""
+    table = published(PAPER).loc["table_5", "value"]
+    names = dict.fromkeys(item.split()[0] for item in table.index)
+    return {name: table[[f"{name} {parameter}" for parameter in ESTIMATED]].to_numpy() for name in names}
+
+
+def printed_means() -> Array:
+    """The baseline's posterior means in Table G3."""
+    return published(PAPER).loc["table_G3", "value"][[f"{name} mean" for name in ESTIMATED]].to_numpy()
+
+
+def at_point(variant: Variant, theta: Array, prefix: str) -> dict[str, float]:
+    """A column of Table 5 and a table of contributions."""
+    numbers = table_5_column(variant, theta)
+    numbers["dq/ds"] = 1 - numbers["pass-through cpi"]
+    rows = contribution_rows(variant, theta)
+    gap = rows["observed"]["p"] - rows["all"]["p"]  # Table G9 has a row for `ep`, although ALT5 needs none
+    rows.setdefault("ep", dict.fromkeys(rows["all"], 0.0) | {"size": gap, "p": gap})
+    rows["y_star and omega"] = {key: rows["y_star"][key] + rows["omega"][key] for key in ("size", "q")}
+    for shock, row in rows.items():
+        numbers |= {f"{shock} {'size' if key == 'size' else f'on {key}'}": x for key, x in row.items()}
+    return {f"{prefix} {name}": value for name, value in numbers.items()}
+
+
+def at_mode(mode: Mode) -> pd.Series:
+    """Every number of a variant that needs no sampling."""
+    variant = mode.variant
+    numbers = at_point(variant, mode.theta, variant.name)
+    if variant.name == "BL":
+        for name, (value, error) in mode.estimates().items():
+            numbers |= {f"{name} mode": value, f"{name} std": error}
+        for name, growth in variant.data.items():
+            numbers |= {f"net {name} {period}": x for period, x in zip(PERIODS, growth, strict=True)}
+            numbers[f"net {name} 2012-2018"] = growth.sum()
+        weights = lines(variant.calibration)
+        numbers |= {"nu_f": weights.nu_f, "nu_n": weights.nu_n}
+    return pd.Series(numbers)
+
+
+def input_rounding(mode: Mode, numbers: Callable[[Mode], pd.Series]) -> pd.Series:
+    """How far the numbers move, to first order, if every input of Tables G1 and G2 is off by half a unit."""
+    base = numbers(mode)
+    moved = np.array([numbers(mode.follow(variant)) for variant in mode.variant.nudged(_NUDGE)])
+    return pd.Series(np.abs(moved - base.to_numpy()).sum(axis=0) * HALF_UNIT / _NUDGE, base.index)
+
+
+def deterministic(modes: Mapping[str, Mode]) -> pd.DataFrame:
+    """`ours` and `input_rounding` of each number at our own modes."""
+    parts = [
+        {"ours": at_mode(mode), "input_rounding": input_rounding(mode, at_mode)} for mode in modes.values()
+    ]
+    return pd.concat(map(pd.DataFrame, parts))
+
+
+def sampled(mode: Mode, draws: Mapping[str, Array]) -> pd.DataFrame:
+    """`ours`, `mcse` and `input_rounding` of each number that comes from the baseline's draws.
+
+    Monte Carlo errors are by batches. The ends of a shortest interval converge at the cube root of the
+    number of draws, and all else at the square root. The posterior is taken to shift with its mode
+    when an input is rounded.
+    """
+    from rumacro.numerics.diagnostics import shortest_interval  # keeps ArviZ out of the deterministic part
+
+    variant = mode.variant
+    cpi = pass_through_draws(variant, dict(draws))["cpi"].to_numpy().reshape(draws["delta"].shape)
+    everything = {**draws, "pass-through cpi": cpi}
+
+    def summarise(part: dict[str, Array]) -> pd.Series:
+        numbers = at_point(variant, stack(part).reshape(-1, len(ESTIMATED)).mean(axis=0), AT_MEANS)
+        for name, values in part.items():
+            low, high = shortest_interval(values)
+            numbers |= {f"{name} mean": values.mean(), f"{name} 5%": low, f"{name} 95%": high}
+        return pd.Series(numbers | {"psi interval width": numbers["psi 95%"] - numbers["psi 5%"]})
+
+    ours = summarise(everything)
+    cut = {
+        name: np.array_split(values.ravel(), _BATCHES_PER_CHAIN * len(values))
+        for name, values in everything.items()
+    }
+    batches = pd.DataFrame(
+        summarise(dict(zip(cut, part, strict=True))) for part in zip(*cut.values(), strict=True)
+    )
+    rate = np.where(ours.index.str.endswith(("%", "width")), 1 / 3, 1 / 2)
+    means = stack(dict(draws)).mean(axis=(0, 1))
+
+    def shifted(moved: Mode) -> pd.Series:
+        numbers = at_point(moved.variant, means + moved.theta - mode.theta, AT_MEANS)
+        centres = {name: value for name, (value, _) in moved.estimates().items()}
+        centres["pass-through cpi"] = numbers[f"{AT_MEANS} pass-through cpi"]
+        numbers |= {f"{name} {what}": x for name, x in centres.items() for what in ("mean", "5%", "95%")}
+        return pd.Series(numbers | {"psi interval width": 0.0})
+
+    errors = batches.std() / len(batches) ** rate
+    return pd.DataFrame({"ours": ours, "mcse": errors, "input_rounding": input_rounding(mode, shifted)})
+
+
+def score(card: Scorecard, numbers: pd.DataFrame) -> None:
+    """Score each published row that names one of these numbers."""
+    rows = published(PAPER)
+    for exhibit, item in rows.index[rows["kind"] != "input"]:
+        if item in numbers.index and " unexplained p_" not in item:
+            card.score(exhibit, item, **numbers.loc[item])
+    note = "The paper does not print the observed prices of tradables and nontradables."
+    card.unavailable("table_5", "* unexplained p_?", note)

@@ -1,0 +1,146 @@
+"""The data of Table G2 and the six variants of the estimation, BL and ALT1-ALT5 (Appendix G)."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rumacro.eliseev2021.national.model import Array, Parameters, coefficients
+from rumacro.eliseev2021.settings import Settings
+
+ESTIMATED = ("delta", "sigma", "psi", "alpha", "kappa")
+CALIBRATED = ("gamma_t", "gamma_h", "eta", "xi_f", "gamma_o", "gamma_tb")
+PERIODS = ("2012-2014", "2015-2018")
+QUARTERS = (12, 16)
+HALF_UNIT = 0.0005  # Tables G1 and G2 print three decimals
+
+# Table G2: log growth in the two periods. The nominal anchor m is a setting.
+GROWTH = {
+    "p": (0.234, 0.240),
+    "s": (0.136, 0.274),
+    "p_star": (0.150, 0.084),
+    "y_star": (0.053, 0.109),
+    "p_o": (-0.065, -0.332),
+    "x_o": (0.020, 0.145),
+    "x": (0.063, 0.170),
+    "y": (0.064, 0.025),
+    "c": (0.144, -0.056),
+    "l": (-0.002, -0.022),
+    "tb": (-0.003, 0.004),
+    "y_h": (0.061, 0.066),
+    "y_n": (0.070, 0.019),
+    "w_h": (0.318, 0.354),
+    "w_n": (0.334, 0.281),
+    "z_h": (0.088, 0.068),
+    "z_n": (0.051, 0.010),
+}
+# Gamma priors as (mean, standard deviation), from section 2.2.2; psi is uniform on (0, 1).
+PRIORS = {"delta": (2.5, 1.25), "sigma": (2.0, 1.0), "alpha": (0.75, 0.375), "kappa": (2.0, 1.0)}
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """Everything that one estimation takes as given."""
+
+    name: str
+    calibration: Parameters
+    growth: Mapping[str, Array]
+    priors: Mapping[str, tuple[float, float]]
+    market_capture: bool = True  # if not, psi is 0 and two markup shocks replace the CPI's error
+    sign_tests: bool = True  # the paper reports ALT1 and ALT2 at a mode that fails them
+    interpolated: bool = True  # 28 quarterly points as in footnote 32, or just the two periods
+
+    @property
+    def free(self) -> list[str]:
+        """The elasticities that are estimated."""
+        return [name for name in ESTIMATED if self.market_capture or name != "psi"]
+
+    @property
+    def latent(self) -> list[str]:
+        """The shocks that are inferred from the data; `ep` is the CPI's measurement error."""
+        return ["n", "omega", "sf", *(["ep"] if self.market_capture else ["mu_t", "mu_n"])]
+
+    @cached_property
+    def data(self) -> dict[str, Array]:
+        """Table G2 in the model's terms: net of the anchor, or relative to a price level."""
+        g = self.growth
+        s, p = g["s"] - g["m"] + g["p_star"], g["p"] - g["m"]
+        unchanged = ("y_star", "x", "y", "c", "l", "tb", "y_h", "y_n", "z_h", "z_n", "p_t")
+        return {name: g[name] for name in unchanged} | {
+            "p": p,
+            "s": s,
+            "q": s - p,
+            "w_h": g["w_h"] - g["p"],
+            "w_n": g["w_n"] - g["p"],
+            "wd": g["w_h"] - g["w_n"],
+            "p_o": g["p_o"] - g["p_star"],
+            "omega_o": g["x_o"] - g["y_star"],
+        }
+
+    @property
+    def observed(self) -> dict[str, Array]:
+        """The series that the model reproduces exactly; `wd` carries the information of `w_h`."""
+        names = ["y_star", "z_h", "z_n", "wd", "s", "omega_o", "p_o", "tb", "w_n", "x", "y"]
+        return {name: self.data[name] for name in names + ([] if self.market_capture else ["p", "p_t"])}
+
+    @property
+    def design(self) -> Array:
+        """Each point of the sample (rows) as a combination of the two periods' growth (columns)."""
+        if not self.interpolated:
+            return np.eye(len(PERIODS))
+        return np.repeat(np.eye(len(PERIODS)) / QUARTERS, QUARTERS, axis=0).cumsum(axis=0)
+
+    @cached_property
+    def slopes(self) -> tuple[Array, Array]:
+        """[A B] with all elasticities at zero, and its slope in each: it is linear in them."""
+        origin = replace(self.calibration, **dict.fromkeys(ESTIMATED, 0.0))
+        constant = coefficients(origin)
+        steps = [replace(origin, **{name: float(name in self.free)}) for name in ESTIMATED]
+        return constant, np.array([coefficients(step) - constant for step in steps])
+
+    def system(self, theta: Array) -> Array:
+        """[A B] at the elasticities `theta`, whose last axis runs over `ESTIMATED`."""
+        constant, slopes = self.slopes
+        return constant + np.tensordot(theta, slopes, axes=1)
+
+    def parameters(self, theta: Array) -> Parameters:
+        values = {name: value * (name in self.free) for name, value in zip(ESTIMATED, theta, strict=True)}
+        return replace(self.calibration, **values)
+
+    def with_growth(self, **series: ArrayLike) -> "Variant":
+        changed = {name: np.asarray(values, dtype=float) for name, values in series.items()}
+        return replace(self, growth={**self.growth, **changed})
+
+    def nudged(self, step: float) -> Iterator["Variant"]:
+        """This variant with each printed input in turn raised by `step`."""
+        for name in CALIBRATED:
+            value = getattr(self.calibration, name)
+            yield replace(self, calibration=replace(self.calibration, **{name: value + step}))
+        for name in (*GROWTH, "m"):
+            for unit in np.eye(len(PERIODS)):
+                yield self.with_growth(**{name: self.growth[name] + step * unit})
+
+
+def paper_variants(settings: Settings | None = None) -> dict[str, Variant]:
+    """BL and ALT1-ALT5.
+
+    ALT5 needs the price of tradables relative to the CPI, `p_t`, which the paper does not print.
+    It is taken as unchanged in both periods.
+    """
+    settings = settings or Settings()
+    anchor = np.array([settings.anchor_2012_2014, settings.anchor_2015_2018])
+    calibration = Parameters(**{name: getattr(settings, name) for name in CALIBRATED})
+    base = Variant("BL", calibration, {}, PRIORS).with_growth(**GROWTH, m=anchor, p_t=(0, 0))
+    elastic = {"sigma": (0.24, 0.01), "kappa": (0.15, 0.01)}
+    inelastic = {"delta": (1.0, 0.05), "sigma": (5.0, 0.1), "kappa": (5.0, 0.1)}
+    variants = [
+        base,
+        replace(base, name="ALT1", priors=PRIORS | elastic, sign_tests=False),
+        replace(base, name="ALT2", priors=PRIORS | inelastic, sign_tests=False),
+        replace(base, name="ALT3", priors=PRIORS | {"delta": (2.5, 0.1)}),
+        replace(base, name="ALT4").with_growth(m=anchor + 0.05),
+        replace(base, name="ALT5", market_capture=False),
+    ]
+    return {variant.name: variant for variant in variants}
