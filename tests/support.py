@@ -1,8 +1,11 @@
+import subprocess
+import sys
 from pathlib import Path
 
 from rumacro.report.folder import read_table
 
 ROOT = Path(__file__).resolve().parents[1]
+COMMAND = [sys.executable, "-m", "rumacro"]
 
 
 def assert_matches_kept(card):
@@ -14,3 +17,12 @@ def assert_matches_kept(card):
     assert len(matched), "no committed match was rescored"
     lost = matched.loc[matched["verdict"] != "match", ["exhibit", "item", "published", "ours"]]
     assert lost.empty, f"matches lost:\n{lost.to_string()}"
+
+
+def rumacro(*arguments, **options):
+    """The command line in a process of its own."""
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options)
+
+
+def snapshot(folder):
+    return {file.relative_to(folder): file.read_bytes() for file in folder.rglob("*") if file.is_file()}

@@ -70,13 +70,23 @@ def _init(options: argparse.Namespace) -> int:
     return 0
 
 
+def _template(options: argparse.Namespace) -> int:
+    from rumacro.datasets import write_template
+
+    written = write_template(options.folder)
+    print(
+        f"Wrote {len(written)} empty tables. Fill in what you have, then: rumacro run --data {options.folder}"
+    )
+    return 0
+
+
 def _site(options: argparse.Namespace) -> int:
-    from rumacro.report.site import build_site
     from rumacro.runner.project import find_project
+    from rumacro.runner.site import publish_site
 
     project = find_project()
     out = options.out or project.root / "build" / "site"
-    build_site(project.notebooks, options.results or project.results, out)
+    publish_site(project.notebooks, options.results or project.results, out)
     print(f"Open {out / 'index.html'}")
     return 0
 
@@ -125,6 +135,10 @@ def _parser() -> argparse.ArgumentParser:
     init = commands.add_parser("init", help="make editable copies of the notebooks and data")
     init.set_defaults(command=_init)
     init.add_argument("folder", type=Path, metavar="DIR")
+
+    template = commands.add_parser("template", help="write empty tables, with names and units, for --data")
+    template.set_defaults(command=_template)
+    template.add_argument("folder", type=Path, metavar="DIR")
 
     site = commands.add_parser("site", help="write the executed notebooks as HTML pages")
     site.set_defaults(command=_site)

@@ -59,9 +59,10 @@ def follow_path(system: Callable[[Vector, float], Sequence[float]], start: Vecto
 def _tangent(curve: Callable[[Vector], Sequence[float]], point: Vector, previous: Vector) -> Vector:
     """The unit vector along the curve that keeps the previous heading."""
     try:
-        tangent = np.linalg.svd(approx_fprime(point, lambda y: np.array(curve(y)), 1e-7))[2][-1]
+        jacobian = approx_fprime(point, lambda y: np.array(curve(y)), 1e-7)
     except (ArithmeticError, ValueError):  # at the edge of the domain
         return previous
+    tangent = np.linalg.svd(np.atleast_2d(jacobian))[2][-1]
     return np.asarray(tangent if tangent @ previous > 0 else -tangent)
 
 

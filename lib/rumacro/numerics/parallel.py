@@ -1,6 +1,7 @@
 """Independent tasks on local workers or on a Dask cluster, with the same results either way."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -18,6 +19,8 @@ JOBS_VARIABLE = "RUMACRO_JOBS"
 SCHEDULER_VARIABLE = "RUMACRO_SCHEDULER"
 QUIET_VARIABLE = "RUMACRO_QUIET"
 
+_PATIENCE = 10.0  # seconds to wait for a scheduler
+
 
 def worker_count() -> int:
     """The number of local workers: `--jobs`, or one for each core."""
@@ -33,7 +36,8 @@ def run_tasks(
     and keeps the order of floating-point sums independent of the number of workers.
     """
     calls = [delayed(_on_one_thread)(function, task) for task in tasks]
-    quiet = bool(os.environ.get(QUIET_VARIABLE))
+    is_watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    quiet = bool(os.environ.get(QUIET_VARIABLE)) or not is_watched
     with _back_end():
         results = Parallel(return_as="generator", batch_size=1)(calls)
         return list(tqdm(results, description, total=len(calls), leave=False, disable=quiet))
@@ -46,7 +50,7 @@ def connect(address: str) -> Any:
     except ImportError:
         raise RumacroError("--scheduler needs the dask extra: pip install '.[dask]' in a clone.") from None
     try:
-        client = Client(address, timeout=5)
+        client = Client(address, timeout=_PATIENCE)
     except (OSError, ValueError) as error:
         raise RumacroError(f"No Dask scheduler answers at {address}: {error}") from None
     if not client.nthreads():

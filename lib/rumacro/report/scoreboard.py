@@ -1,5 +1,6 @@
 """The scoreboard: one line of verdict counts for each paper in a results folder."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from rumacro.report.scorecard import count_verdicts
 from rumacro.report.text import plain_markdown
 
 MARK = "<!-- Written by `rumacro run`; edits are overwritten. -->"
+_BLOCK = re.compile(r"(<!-- scoreboard -->).*?(<!-- /scoreboard -->)", re.DOTALL)
 
 
 def counts(folder: Path) -> dict[str, int]:
@@ -33,6 +35,12 @@ def table(folders: Mapping[str, Path], links: Mapping[str, str]) -> str:
         cells = [f"[{paper.citation}]({links[str(name)]})", paper.topic, *map(str, row)]
         lines.append("| " + " | ".join(cells) + " |")
     return "\n".join(lines)
+
+
+def refreshed(readme: str, folders: Mapping[str, Path]) -> str:
+    """A project's README with the current table between its two scoreboard comments."""
+    board = table(folders, {name: f"notebooks/{name}.ipynb" for name in folders})
+    return _BLOCK.sub(lambda found: f"{found[1]}\n{board}\n{found[2]}", readme)
 
 
 def page(folders: Mapping[str, Path]) -> str:

@@ -1,5 +1,6 @@
 """Turns a request into a plan, refusing everything that can be refused before a notebook runs."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,7 +47,8 @@ def make_plan(
     if data is not None:
         from rumacro.datasets import load_statistics
 
-        load_statistics(data)
+        for file in load_statistics(data).unused:
+            print(f"rumacro: {file} holds no series that we know, and is not used.", file=sys.stderr)
 
     jobs, is_default = [], not (assignments or quick or data or exports)
     for paper, cell in cells.items():

@@ -50,17 +50,27 @@ def _run_job(job: Job, plan: Plan, environment: Mapping[str, str]) -> None:
         executed = execute(job.notebook, job.overrides, variables, progress)
         if not (folder / "run.json").exists():
             raise RumacroError(f"{job.notebook.name} ended without calling report.finish().")
-
-        notebook = (stage if plan.rewrites_notebooks else folder) / job.notebook.name
-        notebook.write_text(executed, encoding="utf-8", newline="\n")
+        if not plan.rewrites_notebooks:
+            _write(folder / job.notebook.name, executed)
         folders = {paper: folder if paper == job.paper else plan.out / paper for paper in PAPERS}
         finished = {paper: path for paper, path in folders.items() if (path / "run.json").exists()}
-        (stage / "README.md").write_text(scoreboard.page(finished), encoding="utf-8", newline="\n")
+        texts = {plan.out / "README.md": scoreboard.page(finished)}
+        if plan.rewrites_notebooks:
+            texts[job.notebook] = executed
+            if (readme := plan.out.parent / "README.md").is_file():
+                texts[readme] = scoreboard.refreshed(readme.read_text(encoding="utf-8"), finished)
+        staged = {
+            target: _write(stage / str(index), text) for index, (target, text) in enumerate(texts.items())
+        }
 
         replace_folder(folder, plan.out / job.paper)
-        (stage / "README.md").replace(plan.out / "README.md")
-        if plan.rewrites_notebooks:
-            notebook.replace(job.notebook)
+        for target, file in staged.items():
+            file.replace(target)
+
+
+def _write(file: Path, text: str) -> Path:
+    file.write_text(text, encoding="utf-8", newline="\n")
+    return file
 
 
 def _outcome(folder: Path) -> str:

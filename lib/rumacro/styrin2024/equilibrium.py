@@ -131,8 +131,8 @@ def _dead_end(asked: Parameters, reached: Parameters, point: Vector) -> str:
         )
     return (
         f"No equilibrium at kappa = {asked.kappa:g}, chi = {asked.chi:g}. As the restrictions tighten from "
-        f"zero, prices diverge near kappa = {reached.kappa:.3g}, chi = {reached.chi:.3g}: marginal cost explodes "
-        f"while preset prices hold inflation at {last.pi1:.1%}, so the "
+        f"zero, prices diverge near kappa = {reached.kappa:.3g}, chi = {reached.chi:.3g}: marginal cost "
+        f"explodes while preset prices hold inflation at {last.pi1:.1%}, so the "
         "policy rate cannot bring demand down to what imports allow. Try looser restrictions, x1 nearer "
         "to x2, a larger theta or gamma_pi, or a smaller xi."
     )

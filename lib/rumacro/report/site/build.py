@@ -1,0 +1,87 @@
+"""Writes the index, one page for each paper, and the scripts and styles that they share."""
+
+import shutil
+from collections.abc import Mapping
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader
+from pygments.formatters import HtmlFormatter
+
+from rumacro.papers import PAPERS
+from rumacro.report import closing, scoreboard
+from rumacro.report.explorer import Explorer
+from rumacro.report.folder import read_run, read_table
+from rumacro.report.scorecard import count_verdicts
+from rumacro.report.site.cells import markdown, read_page
+from rumacro.report.site.grid import grid_script
+from rumacro.report.style import PALETTE, PAPER
+from rumacro.report.text import exhibit_title
+
+GENERATOR = '<meta name="generator" content="rumacro">'
+
+_TEMPLATES = Environment(loader=PackageLoader(__package__), autoescape=True, trim_blocks=True)
+_TEMPLATES.filters.update(markdown=markdown, exhibit_title=exhibit_title)
+_TEMPLATES.globals.update(generator=GENERATOR, papers=PAPERS, legend=closing.LEGEND)
+
+
+class Source(NamedTuple):
+    notebook: Path
+    results: Path
+    explorer: Explorer
+
+
+def build_site(sources: Mapping[str, Source], out: Path) -> None:
+    _copy_assets(out / "assets")
+    cards = {paper: _write_paper(paper, source, out, list(sources)) for paper, source in sources.items()}
+    folders = {paper: source.results for paper, source in sources.items()}
+    board = scoreboard.table(folders, {paper: f"{paper}.html" for paper in sources})
+    _render("index.html", out / "index.html", board=board, cards=cards, built=list(sources))
+
+
+def _write_paper(paper: str, source: Source, out: Path, built: list[str]) -> dict[str, Any]:
+    """Write a paper's page and files; return what the index shows of it."""
+    page = read_page(source.notebook)
+    files = out / paper
+    files.mkdir()
+    for name, image in page.images.items():
+        (files / name).write_bytes(image)
+    for file in (*source.results.glob("*.csv"), source.results / "run.json", source.notebook):
+        shutil.copyfile(file, files / file.name)
+    (files / "explorer.js").write_text(grid_script(source.explorer), encoding="utf-8")
+    card = read_table(source.results / "scorecard.csv")
+    _render(
+        "paper.html",
+        out / f"{paper}.html",
+        paper=paper,
+        built=built,
+        page=page,
+        explorer=source.explorer,
+        colours={"palette": PALETTE, "paper": PAPER},
+        card=card.to_dict("records"),
+        counts=count_verdicts(card),
+    )
+    run = read_run(source.results)
+    summary = run["summary"] if run["replication"] else closing.departure_notice(run["departures"])
+    return {"summary": summary, "figures": [block for block in page.blocks if block["kind"] == "figure"]}
+
+
+def _render(template: str, target: Path, **values: Any) -> None:
+    target.write_text(_TEMPLATES.get_template(template).render(**values), encoding="utf-8")
+
+
+def _copy_assets(assets: Path) -> None:
+    shutil.copytree(Path(__file__).parent / "static", assets, copy_function=shutil.copyfile)
+    (assets / "code.css").write_text(HtmlFormatter(style="default").get_style_defs(".highlight"))
+    shutil.copyfile(_package("plotly") / "package_data" / "plotly.min.js", assets / "plotly.min.js")
+    unused = shutil.ignore_patterns("localization", "a11y", "HTML-CSS", "config")
+    shutil.copytree(_package("jupyter_server_mathjax") / "static", assets / "mathjax", ignore=unused)
+
+
+def _package(name: str) -> Path:
+    """The folder of a package whose files we need, without importing it."""
+    spec = find_spec(name)
+    if spec is None or spec.origin is None:
+        raise FileNotFoundError(f"The site needs the package {name}: run `make env`.")
+    return Path(spec.origin).parent

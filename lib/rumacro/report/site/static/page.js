@@ -1,0 +1,13 @@
+// On a phone the contents would push the verdict off the first screen.
+document.getElementById("contents").open = matchMedia("(min-width: 1000px)").matches;
+
+const filter = document.querySelector("#all-rows form");
+filter?.addEventListener("submit", (event) => event.preventDefault());
+filter?.addEventListener("input", () => {
+  const verdict = filter.elements.verdict.value;
+  const words = filter.elements.words.value.toLowerCase();
+  for (const row of document.querySelectorAll("#all-rows tbody tr")) {
+    const fits = (!verdict || row.dataset.verdict === verdict) && row.textContent.toLowerCase().includes(words);
+    row.hidden = !fits;
+  }
+});
