@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -20,7 +20,7 @@ from rumacro.datasets.readers.timeline import FREQUENCY_WORDS
 from rumacro.errors import DataError
 from rumacro.paths import DATA
 
-Values = pd.Series | pd.DataFrame
+Values: TypeAlias = pd.Series | pd.DataFrame
 
 # The last two are opened only to be refused with advice, not passed over in silence.
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".xlsb")
@@ -28,6 +28,7 @@ _GEOGRAPHY = ("regions.csv", "regional_borders.csv")
 _ALIASES = {"cpi_dec": "cpi_level"}  # as our own file heads it: cpi_dec_2011
 _TITLE_ROWS, _LONGEST_NAME, _MOST_COMPARED = 12, 80, 200
 _MISSPELT, _SIMILAR = 0.8, 0.6  # difflib ratios: surely meant as our name; worth suggesting
+_BY_CHANCE = 0.15  # the share of a header that may resemble our names by accident
 _SEE_NAMES = "The names are in docs/your-own-data.md and in the template."
 
 
@@ -102,26 +103,25 @@ def _in_file(path: Path, known: Mapping[str, str]) -> Iterator[tuple[Grid, str, 
     selective = any(recognised) or (
         sum(map(holds_data, grids)) > 1
         and not _nearest(path.stem, known, _MISSPELT)
-        and not any(_mentions_ours(grid, known) for grid in grids)
+        and not any(_meant_for_us(grid, known) for grid in grids)
     )
     for grid, official in zip(grids, recognised, strict=True):
         if official:
             yield grid, *official
-        elif not selective or _mentions_ours(grid, known):
+        elif not selective or _meant_for_us(grid, known):
             for name, values in _in_sheet(grid, path.stem, known):
                 yield grid, name, values
 
 
 def _in_sheet(grid: Grid, stem: str, known: Mapping[str, str]) -> Iterator[tuple[str, Values]]:
     tables: dict[str, Values]
-    if not _names_in(grid, known) and _key(stem) not in known and not holds_data(grid):
-        return
     try:
         tables = regional_tables(grid) if is_regional(grid) else dict(series_table(grid).items())
-    except NoTableError:
-        if holds_data(grid):
+    except DataError as error:
+        named = bool(_names_in(grid, known)) or _key(stem) in known
+        if holds_data(grid) or (named and not isinstance(error, NoTableError)):
             raise
-        return
+        return  # a sheet of notes
     for label, values in tables.items():
         if not values.notna().to_numpy().any():
             continue
@@ -145,20 +145,24 @@ def _known_name(label: str, known: Mapping[str, str]) -> str | None:
     return known.get(_key(re.split(r"[,(\[]", label[:_LONGEST_NAME], maxsplit=1)[0]))
 
 
-def _labels(grid: Grid) -> list[str]:
-    """The sheet's name, and the texts of its first rows and its first column."""
-    cells = [cell for row in grid.rows[:_TITLE_ROWS] for cell in row] + [row[0] for row in grid.rows]
-    return [grid.sheet or "", *(as_name(c) for c in cells if isinstance(c, str) and c[:1].isalpha())]
+def _label_lines(grid: Grid) -> list[list[str]]:
+    """The sheet's name, and the texts of each of its first rows and of its first column."""
+    lines = [[grid.sheet or ""], *grid.rows[:_TITLE_ROWS], [row[0] for row in grid.rows]]
+    return [[as_name(c) for c in line if isinstance(c, str) and c[:1].isalpha()] for line in lines]
 
 
 def _names_in(grid: Grid, known: Mapping[str, str]) -> set[str | None]:
-    return {_known_name(label, known) for label in _labels(grid)} - {None}
+    return {_known_name(label, known) for line in _label_lines(grid) for label in line} - {None}
 
 
-def _mentions_ours(grid: Grid, known: Mapping[str, str]) -> bool:
-    """Whether the sheet has one of our names, even misspelt."""
-    latin = [label for label in _labels(grid) if label.isascii()][:_MOST_COMPARED]
-    return bool(_names_in(grid, known)) or any(_nearest(label, known, _MISSPELT) for label in latin)
+def _meant_for_us(grid: Grid, known: Mapping[str, str]) -> bool:
+    """Whether our names, even misspelt, head the sheet's table, rather than occur in it by chance."""
+    for line in _label_lines(grid):
+        labels = line[:_MOST_COMPARED]
+        ours = [_known_name(x, known) or (x.isascii() and _nearest(x, known, _MISSPELT)) for x in labels]
+        if sum(map(bool, ours)) > _BY_CHANCE * len(labels):
+            return True
+    return False
 
 
 def _nearest(label: str, known: Mapping[str, str], cutoff: float) -> str | None:

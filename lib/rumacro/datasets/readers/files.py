@@ -28,7 +28,11 @@ _MARKED_ENCODINGS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SEPARATORS = "\t;,"  # a tie goes to the first: a comma may be a decimal mark
+_NOT_TEXT = r"[\x00-\x08]"
+# Any bytes decode as Windows-1251, but other encodings then show letters that Russian does not have.
+_NOT_WINDOWS_1251 = r"[\x00-\x08ЂђЃѓЉљЊњЌќЋћЏџЎўЈјЅѕҐґЄєЇї¤¦]"
+# A comma counts less, as it also splits decimals and titles in a file that it does not separate.
+_SEPARATORS = {"\t": 1.0, ";": 0.9, ",": 0.3}
 _SAMPLE_LINES = 200
 _SAVE_AS = "Open it in a spreadsheet program and save it as xlsx or CSV."
 
@@ -123,7 +127,7 @@ def _decode(file: str, content: bytes) -> str:
             continue
         if re.match(r"\s*<(?:\?xml|!doctype|html|head|meta|table)", text, flags=re.IGNORECASE):
             raise DataError(f"{file} is a web page or XML, whatever its name says. {_SAVE_AS}")
-        if not re.search(r"[\x00-\x08]", text):
+        if not re.search(_NOT_WINDOWS_1251 if encoding == "cp1251" else _NOT_TEXT, text):
             return text
     raise DataError(f"{file} is neither a workbook nor text in UTF-8, UTF-16 or Windows-1251. {_SAVE_AS}")
 
@@ -150,11 +154,12 @@ def _rows(file: str, text: str) -> Iterator[list[str]]:
         raise DataError(f"{file}, line {start + 1}: {error}; is a quotation mark left open?") from None
 
 
-def _fit(lines: list[str], separator: str) -> tuple[int, int]:
-    """How many numbers, then how many rows of several fields, this separator makes of the first lines."""
+def _fit(lines: list[str], separator: str) -> tuple[float, int]:
+    """How many rows with a number, then how many rows of several fields, it makes of the first lines."""
     sample = islice((line for line in lines if not line.isspace()), _SAMPLE_LINES)
     try:
         rows = [row[:_SAMPLE_LINES] for row in csv.reader(sample, delimiter=separator) if len(row) > 1]
     except csv.Error:
         return 0, 0
-    return sum(is_number(tidy(field)) for row in rows for field in row), len(rows)
+    with_number = sum(any(is_number(tidy(field)) for field in row) for row in rows)
+    return _SEPARATORS[separator] * with_number, len(rows)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from rumacro.datasets.readers.grid import Cell, Grid, as_text
 from rumacro.datasets.readers.numbers import is_missing, is_number
@@ -13,8 +13,8 @@ UNTITLED = "value"
 
 _UNIT_LABEL = re.compile(r"units?|ед\.? ?изм\.?|единиц[аы] измерения", re.IGNORECASE)
 _UNIT = re.compile(
-    r"^[(\[].*[)\]]$|%|= ?100|\b(?:млрд|млн|тыс|трлн|руб\w*|долл\w*|процент\w*|индекс|bn|mn|mln|billions?"
-    r"|millions?|thousands?|rub|ro?ubles|usd|dollars|index|per ?cent|units?)\b",
+    r"^[(\[].*[)\]]$|[%$€₽]|= ?100|\b(?:млрд|млн|тыс|трлн|руб\w*|долл\w*|процент\w*|индекс|bn|mn|mln"
+    r"|billions?|millions?|thousands?|rub|ro?ubles|usd|dollars|index|per ?cent|units?)\b",
     re.IGNORECASE,
 )
 _AXIS_LABEL = re.compile(
@@ -27,13 +27,17 @@ def as_name(cell: Cell) -> str:
     return unmarked(as_text(cell)).lower()
 
 
-def column_names(grid: Grid, first: int, axis: int, columns: Sequence[int]) -> dict[int, str]:
+def column_names(
+    grid: Grid, first: int, axis: int, columns: Sequence[int], empty: Container[int] = ()
+) -> dict[int, str]:
     """The name over each of these columns that has one; the values start in row `first`.
 
     A name is the lowest text over its column. Equal names are told apart by the group over them.
+    An `empty` column is named in the lowest row or not at all: what stands higher is a title.
     """
     header = _header_rows(grid, first, axis, columns)
     sources = {j: i for i in header for j in columns if grid.rows[i][j] != ""}
+    sources = {j: i for j, i in sources.items() if i == header[-1] or j not in empty}
     names = {j: as_name(grid.rows[i][j]) for j, i in sources.items()}
     uses = Counter(names.values())
     if len(header) > 1:
@@ -73,9 +77,18 @@ def _header_rows(grid: Grid, first: int, axis: int, columns: Sequence[int]) -> l
     if lowest and all(map(is_number, lowest.values())) and not named:
         raise grid.error(rows[-1], axis, "is not a period or a heading that we know, yet has values.")
     under_names = len(rows) > 1 and all(grid.rows[rows[-2]][j] != "" for j in lowest)
-    if under_names and not named and all(_UNIT.search(as_text(cell)) for cell in lowest.values()):
+    if under_names and not named and _are_units(grid, rows[-1], rows[-2], axis, columns):
         rows.pop()
     return rows[-2:]
+
+
+def _are_units(grid: Grid, lower: int, upper: int, axis: int, columns: Sequence[int]) -> bool:
+    """Units under names, as against names under groups: by their words, or as the upper row is complete."""
+    texts = [as_text(cell) for j in columns if not is_missing(cell := grid.rows[lower][j])]
+    if all(map(_UNIT.search, texts)):
+        return True
+    names = {grid.rows[upper][j] for j in (axis, *columns)} - {""}
+    return len(names) > len(columns) and grid.rows[lower][axis] == "" and "_" not in "".join(texts)
 
 
 def is_row_number(grid: Grid, rows: Sequence[int], j: int, name: str | None) -> bool:
@@ -87,12 +100,11 @@ def is_row_number(grid: Grid, rows: Sequence[int], j: int, name: str | None) -> 
     return counts and j == 0
 
 
-def title(grid: Grid, rows: range, columns: range, *, flipped: bool) -> str:
-    """The longest text above a table: in these rows or, in a transposed grid, in these columns."""
-    cells = (
-        (row[j] for row in grid.rows for j in columns)
-        if flipped
-        else (cell for i in rows for cell in grid.rows[i])
-    )
-    texts = (as_name(cell) for cell in cells if isinstance(cell, str) and not parse_label(cell))
+def title(grid: Grid, i: int, j: int) -> str:
+    """The name of a lone series whose table starts at this cell: the longest text above it, or in it."""
+    if grid.flipped:
+        above = [cell for row in grid.rows for cell in row[:j]]
+    else:
+        above = [cell for row in grid.rows[:i] for cell in row]
+    texts = (as_name(c) for c in (*above, grid.rows[i][j]) if isinstance(c, str) and not parse_label(c))
     return max((text for text in texts if not _AXIS_LABEL.fullmatch(text)), key=len, default="") or UNTITLED

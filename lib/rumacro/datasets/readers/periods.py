@@ -41,7 +41,7 @@ _GAP = r"[-_ ,./:']{0,3}"
 _WORD = r"(?:q|qtr|quarter|к|кв|квартал)\.?"
 _ORDINAL = r"(?P<quarter>[1-4]|i{1,3}|iv)(?:-?(?:й|ый|ой|ий|st|nd|rd|th))?"
 _MONTH = rf"(?P<name>{'|'.join(_MONTH_NAMES)})\.?"
-_TIME = r"(?:[ t]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)?"
+_TIME = r"(?:[ t]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:z|[-+]\d\d:?\d\d)?)?"
 _QUARTERS = (rf"{_ORDINAL}{_GAP}{_WORD}", rf"{_WORD} ?(?P<quarter>[1-4])", r"(?P<quarter>i{1,3}|iv)")
 _FORMS = [
     pattern(form)
@@ -57,8 +57,9 @@ _FORMS = [
         rf"{_MONTH} (?P<day>\d\d?), {_YEAR}",
     )
 ]
-_BARE_YEAR = pattern(r"([12])[ ,.]?(\d{3})(?:[.,]0)?(?: ?(?:г|года?)\.?)?")
+_BARE_YEAR = pattern(r"([12]) ?(\d{3})(?:[.,]0)?(?: ?(?:г|года?)\.?)?")
 _DECIMAL = re.compile(r"-?(?:\d|\d{3}|\d{5,})[.,]\d+|-?\d+[.,]\d{2,3}")
+_TWO_WAYS = re.compile(r"(\d\d?)/(\d\d?)/(\d\d.*)")
 _YEARS = range(1900, 2101)
 _LONGEST = 40
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
@@ -76,6 +77,15 @@ def parse_label(cell: Cell) -> Label | None:
 def parse_year(cell: Cell) -> int | None:
     label = parse_label(cell)
     return label.year if label and label.kind == "Y" else None
+
+
+def day_first(cells: list[Cell]) -> list[Cell]:
+    """The cells, with day and month swapped if the dates can only be month first, as 3/31/1999 is."""
+    dates = [_TWO_WAYS.fullmatch(cell) if isinstance(cell, str) else None for cell in cells]
+    pairs = [(int(date[1]), int(date[2])) for date in dates if date]
+    if not any(second > 12 for _, second in pairs) or any(first > 12 for first, _ in pairs):
+        return cells
+    return [f"{d[2]}/{d[1]}/{d[3]}" if d else cell for d, cell in zip(dates, cells, strict=True)]
 
 
 def parse_serial(cell: Cell) -> Label | None:

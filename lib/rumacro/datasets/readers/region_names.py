@@ -18,7 +18,7 @@ _ALIASES = {
     COUNTRY: "Российская Федерация|Россия|РФ|Russia|Russian Federation|RUS",
     "RU-AD": "Adygeya|Adygei|Адыгея (Адыгея)",
     "RU-AL": "Altay Republic",
-    "RU-ALT": "Altay Krai|Altaisky Krai",
+    "RU-ALT": "Алтай край|Altay Krai|Altaisky Krai",
     "RU-ARK": "Archangelsk",
     "RU-BA": "Башкирия|Bashkiria",
     "RU-CE": "Чечня|Chechnya",
@@ -60,7 +60,7 @@ _KINDS = {
 _FILLERS = "автономн(?:ая|ый)|авт|округ|окр|а|о|ао|autonomous|okrug|area|district|of|the|federal"
 _ASIDES = pattern(
     r"^(?:в том числе|в т\. ?ч\.|из них|including|of which)|федерального значения|- всего$"
-    r"|\((?:включая|с авт|с ао|including|incl|with |[а-яa-z]+ (?:область|край)\)).*"
+    r"|[(, ](?:включая|с авт|с ао|incl|with ).*|\(\w+ (?:область|край)\)"
 )
 _DISTRICT = pattern(r"федеральный\W*округ|federal (?:district|okrug)|\bфо$")
 _WITHOUT = pattern(r"\b(?:без|кроме|without|excluding|excl|less)\b")

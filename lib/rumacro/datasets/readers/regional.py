@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +10,16 @@ import pandas as pd
 
 from rumacro.datasets import geography
 from rumacro.datasets.readers.files import read_grids
-from rumacro.datasets.readers.grid import Grid, NoTableError, as_text
+from rumacro.datasets.readers.grid import Cell, Grid, NoTableError, as_text
 from rumacro.datasets.readers.headers import UNTITLED, as_name, column_names, is_unit_row, spread
 from rumacro.datasets.readers.numbers import holds_data, is_meant_as_number, is_missing, read_numbers
 from rumacro.datasets.readers.periods import Label, parse_label
 from rumacro.datasets.readers.region_names import COUNTRY, LEFT_OUT, REMAINDER, identify, nearest
 from rumacro.datasets.readers.text import ROW_NUMBER
 from rumacro.errors import DataError
+
+Headings = dict[int, tuple[str, int]]
+"""For each column of values, the name of its table ("" for none) and its year."""
 
 _YEAR_IN_NAME = re.compile(r"(\D*?)[ _,]*((?:19|20)\d\d)(?: ?(?:года?|г)\b\.?)?(\D*)")
 _PERIOD_HEADING = re.compile(r"years?|годы?|period|период|month|месяц|date|дата")
@@ -70,21 +74,26 @@ def regional_tables(grid: Grid) -> dict[str, pd.DataFrame]:
 
 
 def _region_column(grid: Grid) -> tuple[Grid, int] | None:
-    best, most = None, 0
+    best, most = None, (0, 1)  # one name with no value beside it is a mention, as "Москва, 2020" is
     for view in (grid, grid.transposed()):
         for j in view.edge_columns():
-            codes = (identify(cell) for cell in view.column(j) if isinstance(cell, str) and cell[:1] > "9")
-            count = sum(code not in (None, COUNTRY, LEFT_OUT) for code in codes)
-            if count > most:
-                best, most = (view, j), count
+            texts = (row for row in view.rows if isinstance(cell := row[j], str) and cell[:1] > "9")
+            rows = [row for row in texts if identify(row[j]) not in (None, COUNTRY, LEFT_OUT)]
+            score = (len(rows) if len(rows) > 1 else sum(map(_has_values, rows)), len(rows))
+            if score > most:
+                best, most = (view, j), score
     return best
+
+
+def _has_values(row: Sequence[Cell]) -> bool:
+    return any(is_meant_as_number(cell) and not parse_label(cell) for cell in row)
 
 
 def _is_table_row(grid: Grid, i: int, axis: int) -> bool:
     """A region's row; a row of the country or of a total counts only if it is not a title or the header."""
     code = identify(grid.rows[i][axis])
     if code in (COUNTRY, LEFT_OUT):
-        return any(is_meant_as_number(cell) and not parse_label(cell) for cell in grid.rows[i])
+        return _has_values(grid.rows[i])
     return code is not None
 
 
@@ -118,20 +127,26 @@ def _wide(grid: Grid, axis: int, first: int) -> dict[str, pd.DataFrame]:
     )
     for j in range(axis + 1 if grid.flipped else 0, grid.width):
         if j != axis and j not in headings and any(is_meant_as_number(grid.rows[i][j]) for i in codes):
-            # A rank, a code or a row number has a heading in words, or none and stands before the names.
-            heading = as_name(grid.rows[header][j]) or (as_name(grid.rows[header - 1][j]) if header else "")
-            in_words = re.search(r"[^\W\d]{3}", heading) or ROW_NUMBER.fullmatch(heading)
-            if not in_words and (heading or j > axis or j > min(headings)):
-                raise grid.error(header, j, "is not a year, yet has values.")
+            _check_aside(grid, axis, header, headings, j)
     values = read_numbers(grid, list(codes), list(headings))
     labels = pd.MultiIndex.from_tuples(list(headings.values()))
     frame = pd.DataFrame(values, list(codes.values()), labels)
     return {name or UNTITLED: _arranged(frame[name]) for name in labels.unique(0)}
 
 
-def _year_headings(grid: Grid, axis: int, first: int) -> tuple[int, dict[int, tuple[str, int]]]:
-    """The row of years, and for each column under it the name of its table ("" for none) and its year."""
-    best: tuple[int, dict[int, tuple[str, int]]] = (0, {})
+def _check_aside(grid: Grid, axis: int, header: int, headings: Headings, j: int) -> None:
+    """Numbers under no year may be row numbers, codes or, after the years, ranks; not a mistyped year."""
+    heading = as_name(grid.rows[header][j]) or (as_name(grid.rows[header - 1][j]) if header else "")
+    if _CODE_HEADING.search(heading) or ROW_NUMBER.fullmatch(heading) or (j < min(axis, *headings)):
+        return
+    new_years = set(map(int, re.findall(r"\d{4}", heading))) - {year for _, year in headings.values()}
+    if j < max(headings) or new_years or not re.search(r"[^\W\d]{3}", heading):
+        raise grid.error(header, j, "is not a year, yet has values.")
+
+
+def _year_headings(grid: Grid, axis: int, first: int) -> tuple[int, Headings]:
+    """The row of years, and what it says."""
+    best: tuple[int, Headings] = (0, {})
     for i in range(first):
         cells = [(j, cell) for j, cell in enumerate(grid.rows[i]) if j != axis and cell != ""]
         labels = [(j, parse_label(cell)) for j, cell in cells]
@@ -169,11 +184,8 @@ def _long(grid: Grid, axis: int, header: int, period_column: int) -> dict[str, p
     for j in columns:
         if j not in names and j and any(map(is_meant_as_number, cells[j])):
             raise grid.error(header, j, "should name the values under it.")
-    names = {
-        j: n
-        for j, n in names.items()
-        if not (ROW_NUMBER.fullmatch(n) and j == 0) and not _CODE_HEADING.search(n)
-    }
+    names = {j: name for j, name in names.items() if j or not ROW_NUMBER.fullmatch(name)}
+    names = {j: name for j, name in names.items() if not _CODE_HEADING.search(name)}
     if not names or not codes:
         raise DataError(f"{grid.place}: its regions have no values.")
     index = pd.MultiIndex.from_arrays([list(codes.values()), [label.year for label in labels.values()]])

@@ -12,7 +12,7 @@ from rumacro.datasets.readers.files import read_grids
 from rumacro.datasets.readers.grid import Grid, NoTableError, as_text
 from rumacro.datasets.readers.headers import column_names, is_row_number, title
 from rumacro.datasets.readers.numbers import holds_data, is_meant_as_number, is_missing, read_numbers
-from rumacro.datasets.readers.periods import parse_label, parse_year
+from rumacro.datasets.readers.periods import Label, parse_label, parse_year
 from rumacro.datasets.readers.text import TOTAL, unmarked
 from rumacro.datasets.readers.timeline import (
     FREQUENCY_WORDS,
@@ -43,17 +43,20 @@ def read_series(
     grids = read_grids(path, sheet)
     if cells is not None:
         grids = [grid.cropped(cells) for grid in grids]
-    with_data = [grid for grid in grids if holds_data(grid)]
+    substantial = [holds_data(grid) for grid in grids]
     tables, refusals = [], []
-    for grid in with_data or grids:
+    for grid, has_data in zip(grids, substantial, strict=True):
         try:
-            tables.append((grid, series_table(grid)))
-        except NoTableError as error:
-            if with_data:
+            frame = series_table(grid)
+        except DataError as error:
+            if has_data:
                 raise
-            refusals.append(error)
-    tables = [(grid, frame) for grid, frame in tables if frame.notna().any(axis=None)]
+            refusals.append(error)  # most likely a sheet of notes
+        else:
+            if frame.notna().to_numpy().any():
+                tables.append((grid, frame))
     if not tables:
+        refusals.sort(key=lambda error: isinstance(error, NoTableError))
         raise refusals[0] if refusals else DataError(f"{Path(path).name}: its periods have no values.")
     return _regular(grids[0].file, _joined(tables))
 
@@ -101,9 +104,10 @@ def _columns(axis: Axis, years_in: int | None) -> pd.DataFrame:
     columns = [j for j in beside if _holds_values(grid, rows, j)]
     if grid.flipped:
         _check_one_table(grid, rows, columns)
-    names = column_names(grid, first, axis.column, columns)
+    empty = {j for j in columns if all(is_missing(grid.rows[i][j]) for i in rows)}
+    names = column_names(grid, first, axis.column, columns, empty)
     columns = [j for j in columns if not is_row_number(grid, rows, j, names.get(j))]
-    columns = [j for j in columns if j in names or any(not is_missing(grid.rows[i][j]) for i in rows)]
+    columns = [j for j in columns if j in names or j not in empty]
     if not columns:
         raise NoTableError(f"{grid.place}: no series stands beside the periods.")
     unnamed = [j for j in columns if j not in names]
@@ -111,7 +115,7 @@ def _columns(axis: Axis, years_in: int | None) -> pd.DataFrame:
         i = next(i for i in rows if not is_missing(grid.rows[i][unnamed[0]]))
         cause = "belongs to no named series. Add the name or, if a comma split a number, quote the number."
         raise grid.error(i, unnamed[0], cause)
-    above = title(grid, range(first), range(axis.column), flipped=grid.flipped)
+    above = title(grid, first, axis.column)
     index = period_index(grid, stamps)
     return pd.DataFrame(read_numbers(grid, rows, columns), index, [names.get(j, above) for j in columns])
 
@@ -179,7 +183,7 @@ def _check_skipped(axis: Axis, i: int, beside: list[int], *, inside: bool, first
     if any(is_meant_as_number(row[j]) for j in beside):
         raise grid.error(i, axis.column, f"is not a period, yet has values. Write it as {PERIOD_EXAMPLES}.")
     words = [j for j in beside if not is_missing(row[j])]
-    if inside and len(words) > 1 and not grid.flipped:
+    if inside and words and not grid.flipped:
         raise grid.error(i, words[0], f"starts a second table. {_ONE_TABLE}")
 
 
@@ -187,10 +191,11 @@ def _year_header(axis: Axis) -> int | None:
     """The row of years above a column of quarters or months, in a grid of one by the other."""
     first = next((i for i, label in enumerate(axis.labels) if label and label.year is None), 0)
     for i in reversed(range(first)):
-        if axis.labels[i] and axis.labels[i].kind != "D":  # type: ignore[union-attr]
+        if (label := axis.labels[i]) and label.kind != "D":
             return None
         row = axis.grid.rows[i]
-        if any(parse_year(cell) for j, cell in enumerate(row) if j != axis.column):
+        start = axis.column + 1 if axis.grid.flipped else 0
+        if any(parse_year(row[j]) for j in range(start, len(row)) if j != axis.column):
             return i
     return None
 
@@ -201,22 +206,26 @@ def _calendar(axis: Axis, header: int) -> pd.DataFrame:
     start = axis.column + 1 if grid.flipped else 0
     beside = [j for j in range(start, grid.width) if j != axis.column]
     end = len(grid.rows)
-    labelled = [i for i in range(header + 1, end) if axis.labels[i]]
+    first = next(i for i in range(header + 1, end) if axis.labels[i])
     # Rosstat's price index goes on with December on December, which is another series.
-    texts = ((i, as_text(grid.rows[i][axis.column])) for i in range(labelled[0], end))
+    texts = ((i, as_text(grid.rows[i][axis.column])) for i in range(first, end))
     end = next((i for i, text in texts if _DECEMBER_ON_DECEMBER.match(text)), end)
-    rows = [i for i in labelled if i < end]
+    parts = {i: label for i in range(first, end) if (label := axis.labels[i])}
     for i in range(header + 1, end):
-        if not axis.labels[i]:
+        if i not in parts:
             _check_skipped(axis, i, beside, inside=False, first=header + 1)
-    years = {j: parse_year(grid.rows[header][j]) for j in beside}
-    columns = [j for j in beside if years[j]]
+        elif parts[i].year is not None:
+            raise grid.error(i, axis.column, f"has a year of its own, under a row of years. {_ONE_TABLE}")
+    years = {j: year for j in beside if (year := parse_year(grid.rows[header][j]))}
     for j in beside:
-        has_values = any(is_meant_as_number(grid.rows[i][j]) for i in rows)
-        if not years[j] and has_values and not TOTAL.match(as_text(grid.rows[header][j])):
+        has_values = any(is_meant_as_number(grid.rows[i][j]) for i in parts)
+        if j not in years and has_values and not TOTAL.match(as_text(grid.rows[header][j])):
             raise grid.error(header, j, "is not a year, yet has values.")
-    period_index(grid, [Stamp(parse_label(grid.rows[header][j]), header, j) for j in columns])  # type: ignore[arg-type]
-    stamps = [Stamp(axis.labels[i]._replace(year=years[j]), i, axis.column) for i in rows for j in columns]  # type: ignore[union-attr]
-    values = read_numbers(grid, rows, columns).reshape(-1, 1)
-    name = title(grid, range(header + 1), range(axis.column + 1), flipped=grid.flipped)
-    return pd.DataFrame(values, period_index(grid, stamps), [name])
+    # A year given twice is reported at its own cell, not at the first month under it.
+    period_index(grid, [Stamp(Label("Y", year), header, j) for j, year in years.items()])
+    stamps = [
+        Stamp(p._replace(year=year), i, axis.column) for i, p in parts.items() for year in years.values()
+    ]
+    index = period_index(grid, stamps)
+    name = title(grid, header, axis.column)
+    return pd.DataFrame({name: read_numbers(grid, list(parts), list(years)).ravel()}, index)

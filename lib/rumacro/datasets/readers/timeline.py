@@ -1,18 +1,19 @@
 """Finding the periods of a table, and turning their labels into an index."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from rumacro.datasets.readers.grid import Cell, Grid, NoTableError, as_text
 from rumacro.datasets.readers.numbers import is_number
-from rumacro.datasets.readers.periods import PER_YEAR, Label, parse_label, parse_serial, parse_year
+from rumacro.datasets.readers.periods import PER_YEAR, Label, day_first, parse_label, parse_serial, parse_year
 
 FREQUENCY_WORDS = {"Y": "annual", "Q": "quarterly", "M": "monthly"}
 PERIOD_EXAMPLES = "1999Q4, IV кв. 1999, 1999-10, октябрь 1999, 31.12.1999 (day first) or 1999"
 
+_MOSTLY = 0.7
 _NUMBERED = {"quarter": "Q", "квартал": "Q", "month": "M", "месяц": "M"}
 
 
@@ -42,25 +43,43 @@ def find_axis(grid: Grid) -> Axis:
     best = max(axes, key=lambda axis: axis.weight, default=None)
     if best is None or not best.weight:
         raise NoTableError(f"{grid.place}: no row or column of periods. Write them as {PERIOD_EXAMPLES}.")
-    return best
+    return _below_titles(best)
 
 
 def _axis(grid: Grid, j: int) -> Axis:
+    """The column as periods. Its weight grows with their count."""
     cells = grid.column(j)
-    labels = _numbered(cells) or [parse_label(cell) for cell in cells]
-    numbers = sum(map(is_number, cells))
-    serials = [parse_serial(cell) for cell in cells]
-    if (count := sum(map(bool, serials))) > max(1, 0.7 * numbers):
-        return Axis(grid, j, [serial or label for serial, label in zip(serials, labels, strict=True)], count)
-    years = sum(label.kind == "Y" for label in labels if label)
-    others = sum(label.kind != "Y" for label in labels if label)
-    if numbers - sum(map(is_number, (c for c, label in zip(cells, labels, strict=True) if label))) > max(
-        1, years + others
-    ):
-        return Axis(grid, j, labels, 0)  # values, of which a few look like years
-    # Quarters or months win over the years beside or above them, however many those are.
-    bare = sum(label.year is None for label in labels if label)
-    return Axis(grid, j, labels, others + 0.6 * years + (len(grid.rows) * grid.width if bare > 1 else 0))
+    labels = _numbered(cells) or [parse_label(cell) for cell in day_first(cells)]
+    values = [cell for cell, label in zip(cells, labels, strict=True) if not label and is_number(cell)]
+    serials = sum(parse_serial(cell) is not None for cell in values)
+    if serials > max(1, _MOSTLY * len(values)):
+        labels = [label or parse_serial(cell) for cell, label in zip(cells, labels, strict=True)]
+        return Axis(grid, j, labels, serials)
+    found = [label for label in labels if label]
+    if len(values) > max(1, len(found)):
+        return Axis(grid, j, labels, 0)
+    if sum(label.year is None for label in found) > 1:
+        # Quarters or months win over the years beside or above them, however many those are.
+        return Axis(grid, j, labels, len(found) + len(grid.rows) * grid.width)
+    weights = (_weight(cell, label) for cell, label in zip(cells, labels, strict=True) if label)
+    return Axis(grid, j, labels, max(0, sum(weights) - 0.1 * len(values)))
+
+
+def _weight(cell: Cell, label: Label) -> float:
+    """How surely this is a period: a value may look like 1999 or, more often, like 10.1999."""
+    return 0.7 if label.kind == "Y" else 0.6 if is_number(cell) else 1.0
+
+
+def _below_titles(axis: Axis) -> Axis:
+    """The axis without the dates that stand above the header, such as that of the download."""
+    header = 0
+    for i, (label, row) in enumerate(zip(axis.labels, axis.grid.rows, strict=True)):
+        beside = [*row[: axis.column], *row[axis.column + 1 :]]
+        if label and any(map(is_number, beside)):
+            return replace(axis, labels=[None] * header + axis.labels[header:])
+        if not label and not axis.grid.flipped and any(cell != "" for cell in beside):
+            header = i
+    return axis
 
 
 def _numbered(cells: list[Cell]) -> list[Label | None]:
@@ -108,7 +127,7 @@ def period_index(grid: Grid, stamps: list[Stamp]) -> pd.PeriodIndex:
 def _frequency(grid: Grid, stamps: list[Stamp]) -> str:
     stated = [stamp for stamp in stamps if stamp.label.kind != "D"]
     if stated:
-        kinds = [stamp.label.kind for stamp in stated]
+        kinds: list[str] = [stamp.label.kind for stamp in stated]
         usual = max(FREQUENCY_WORDS, key=kinds.count)
         for stamp in stated:
             if stamp.label.kind != usual:
