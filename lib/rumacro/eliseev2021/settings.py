@@ -1,6 +1,7 @@
 """What a reader can change in the notebook."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from rumacro.validation import check_fields, within
 
@@ -21,6 +22,16 @@ class Settings:
     anchor_2012_2014: float = within("[0, 0.25]", 0.156)
     anchor_2015_2018: float = within("[0, 0.25]", 0.157)
     national_draws: int = within("[100, 100000]", 2000)
+
+    # Regional block: the main spatial matrix, priors of Table 2, the window, and the draws of each chain.
+    spatial_matrix: Literal["borders", "borders_moscow", "districts", "districts_moscow", "distance"] = (
+        "districts_moscow"
+    )
+    eta_prior_mean: float = within("[0.1, 0.9]", 0.33)
+    eta_prior_sd: float = within("[0.001, 0.15]", 0.03)
+    theta_n_prior_sd: float = within("[0.01, 1]", 0.39)
+    regional_last_year: int | None = within("[2012, 2018]", None)
+    regional_draws: int = within("[100, 100000]", 2000)
 
     def __post_init__(self) -> None:
         check_fields(self)

@@ -93,3 +93,8 @@ def leave_one_out(log_densities: NDArray[np.float64]) -> tuple[NDArray[np.float6
         warnings.filterwarnings("ignore", "Estimated shape parameter of Pareto")
         result = az.loo(data, pointwise=True, reff=1.0)
     return result.loo_i.to_numpy(), result.pareto_k.to_numpy()
+
+
+def mean_error(chains: NDArray[np.float64]) -> float:
+    """The Monte Carlo error of the mean of (chain, draw) values."""
+    return _number(az.mcse(chains, method="mean"))

@@ -33,8 +33,8 @@ SYMBOLS = dict(zip(NAMES, ("η", "γ_H", "θ_N", "ξ_RB", "μ_T", "λ_T", "σ_ε
 MEANINGS = {
     "eta": "distribution share",
     "gamma_h": "domestic share of goods",
-    "theta_n": "substitution among services",
-    "xi_rb": "bias to own region's goods",
+    "theta_n": "services' elasticity",
+    "xi_rb": "regional bias",
     "mu_t": "markup growth in goods",
     "lambda_t": "spatial autoregression",
     "sigma_eps": "s.d. of the regional shock",

@@ -107,10 +107,7 @@ def build_model(problem: Problem) -> pm.Model:
         # ... the Jacobian |I − λW| / weight^n from goods inflation to shocks, ...
         jacobian = np.log(1 - p.lambda_t * eigenvalues).sum() - n * np.log(equations.producer_weight(p))
         # ... and the integral of the bell curve in μ_T over its uniform prior.
-        centre, sd = _intercept(p, total / n, n)
-        near, far = ((abs(centre) + side * MARKUP_BOUND) / (sd * np.sqrt(2)) for side in (-1, 1))
-        integral = sd * np.sqrt(np.pi / 2) * (pm.math.erfc(near) - pm.math.erfc(far)) / (2 * MARKUP_BOUND)
-        pm.Potential("likelihood", density + jacobian + np.log(integral))
+        pm.Potential("likelihood", density + jacobian + _log_prior_average(*_intercept(p, total / n, n)))
     return model
 
 
@@ -138,6 +135,16 @@ def _rows(name: str, values: np.ndarray) -> list[Any]:
 def _intercept(p: Coefficients, mean_shock: Any, n: int) -> tuple[Any, Any]:
     """Centre and s.d. of the likelihood in μ_T, from the mean shock at μ_T = 0; (I − λW)1 = (1 − λ)1."""
     return mean_shock / (1 - p.lambda_t), p.sigma_eps / ((1 - p.lambda_t) * np.sqrt(n))
+
+
+def _log_prior_average(centre: Any, sd: Any) -> Any:
+    """The log of the mean of exp(−(μ_T − centre)² / 2sd²) under μ_T's uniform prior."""
+    near, far = ((abs(centre) + side * MARKUP_BOUND) / (sd * np.sqrt(2)) for side in (-1, 1))
+    # erfc underflows far in the tail, where a chain may start. Past 20 (a density of e⁻⁴⁰⁰) we follow its
+    # leading term, exp(−x²).
+    excess = pm.math.maximum(near - 20, 0)
+    mass = pm.math.erfc(near - excess) - pm.math.erfc(far - excess)
+    return np.log(sd * np.sqrt(np.pi / 2) * mass / (2 * MARKUP_BOUND)) - excess * (2 * near - excess)
 
 
 @cache

@@ -32,6 +32,11 @@ class Observations:
     def goods_inflation(self) -> np.ndarray:
         return self.table["pi_t"].to_numpy()
 
+    @property
+    def by_sector(self) -> bool:
+        """Whether wages and productivity are the sectors' own, as in the paper."""
+        return not {"wages", "productivity"} & self.stand_ins.keys()
+
     def costs(self) -> pd.DataFrame:
         """Growth of unit labour costs in the two sectors."""
         t = self.table
@@ -88,12 +93,33 @@ def observe(statistics: Statistics, last_year: int | None = None) -> Observation
     return Observations(table, last, {name: text for name, text in notes.items() if text})
 
 
-def foreign_indices(statistics: Statistics, last_year: int = LAST_YEAR) -> pd.DataFrame:
-    """The nominal effective rate and P* = NEER·P/REER by month, equal to 1 in December 2011."""
+def foreign_indices(statistics: Statistics, last_year: int | None = None) -> pd.DataFrame:
+    """The nominal effective rate and P* = NEER·P/REER by month, equal to 1 in December 2011.
+
+    By default they run to 2018, or to the last December that the series reach.
+    """
+    if last_year is None:
+        end = min(statistics.series(name).index[-1] for name in ("neer", "reer", "cpi_mom"))
+        last_year = int(np.clip((end + 1).year - 1, FIRST_YEAR, LAST_YEAR))
     months = pd.period_range(f"{FIRST_YEAR - 1}-12", f"{last_year}-12", freq="M")
     neer, reer, inflation = (periods_of(statistics, name, months) for name in ("neer", "reer", "cpi_mom"))
     indices = pd.DataFrame({"neer": neer, "foreign_prices": neer * (inflation / 100).cumprod() / reer})
     return indices / indices.iloc[0]
+
+
+def gdp_growth(statistics: Statistics) -> pd.DataFrame:
+    """Yearly log growth of world GDP in 2012–2018, and of the trading partners' if the user supplies it."""
+    years = pd.period_range(str(FIRST_YEAR - 1), str(LAST_YEAR), freq="Y")
+    world = periods_of(statistics, "world_gdp_ppp_2017_intl_usd", years)
+    growth = {"world": np.log(world).diff().iloc[1:]}
+    if statistics.has("partners_gdp_index"):
+        growth["trading partners"] = np.log(periods_of(statistics, "partners_gdp_index", years[1:]) / 100)
+    return pd.DataFrame(growth)
+
+
+def all_items_inflation(statistics: Statistics) -> pd.Series:
+    """Log growth of each region's whole CPI, which we have for all of 2012–2018."""
+    return _growth(statistics.regional("cpi_level"), "cpi_level", FIRST_YEAR - 1, LAST_YEAR)
 
 
 def periods_of(statistics: Statistics, name: str, periods: pd.PeriodIndex) -> pd.Series:

@@ -52,8 +52,13 @@ INDUSTRIES = {
 TRADABLE = {"okved1": "abcd", "okved2": "abc"}
 SECTORS = ("tradable", "nontradable")
 LAST_OKVED1_YEAR = 2015
-# Table D3: volume indices in the thousands, from industries that had all but vanished the year before.
-OUTLIERS = [("RU-YEV", "okved1_b", 2013), ("RU-YEV", "okved1_j", 2013), ("RU-CHU", "okved1_j", 2013)]
+# Table D3: extreme volume indices in industries of negligible size.
+# Region, industry, year, the index, and the per cent of regional product.
+OUTLIERS = [
+    ("RU-YEV", "okved1_b", 2013, 10_000, 0.001),
+    ("RU-YEV", "okved1_j", 2013, 5_978_500, 0.002),
+    ("RU-CHU", "okved1_j", 2013, 2_480_100, 0.001),
+]
 
 
 def classification_table(classification: str) -> pd.DataFrame:
@@ -71,8 +76,9 @@ def classification_table(classification: str) -> pd.DataFrame:
 def outlier_table() -> pd.DataFrame:
     """The observations of Table D3, which `productivity_growth` leaves out."""
     names, industries = geography.regions()["name_en"], classification_table("okved1")["industry"]
-    rows = [(names[iso], industries[code], year) for iso, code, year in OUTLIERS]
-    return pd.DataFrame(rows, columns=["region", "industry", "year"]).set_index("region")
+    rows = [(names[iso], industries[code], *rest) for iso, code, *rest in OUTLIERS]
+    columns = ["region", "industry", "year", "growth, %", "share of regional product, %"]
+    return pd.DataFrame(rows, columns=columns).set_index("region")
 
 
 def supplied(statistics: Statistics, measures: Iterable[str]) -> bool:
@@ -107,7 +113,7 @@ def _volume_index(statistics: Statistics, sector: str, year: int) -> pd.Series:
     """A Laspeyres index, weighted by last year's shares; by this year's when the classification is new."""
     codes = _codes(sector, year)
     volumes = _panel(statistics, "volume", codes, year)
-    for iso, code, outlier_year in OUTLIERS:
+    for iso, code, outlier_year, *_ in OUTLIERS:
         if outlier_year == year and code in codes:
             volumes.loc[iso, code] = np.nan
     shares = _panel(statistics, "share", codes, year if year == LAST_OKVED1_YEAR + 1 else year - 1)

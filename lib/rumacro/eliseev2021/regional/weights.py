@@ -6,7 +6,7 @@ import pandas as pd
 from rumacro.datasets import geography
 from rumacro.numerics.spatial import great_circle_distances, row_normalise
 
-LABELS = {
+MATRICES = {
     "borders": "borders",
     "borders_moscow": "borders + Moscow",
     "districts": "districts",
