@@ -14,7 +14,8 @@ out = pathlib.Path(os.environ["RUMACRO_OUTPUT"])
 (out / "scorecard.csv").write_text("verdict,cause\\nmatch,\\ndiffers,misprint\\n")
 (out / "exhibits.csv").write_text("file\\ntable_1.csv\\n")
 (out / "table_1.csv").write_text(f"{sys.executable} {globals().get('sigma')!r}")
-(out / "run.json").write_text(json.dumps({"replication": True, "departures": [], "summary": "It holds."}))
+run = {"format": 1, "replication": True, "departures": [], "summary": "It holds."}
+(out / "run.json").write_text(json.dumps(run))
 """
 
 

@@ -77,3 +77,11 @@ def test_only_a_full_default_run_goes_to_results(project, write_notebook):
 def test_a_parameter_goes_to_the_papers_that_have_it(project):
     jobs = make_plan(find_project(), assignments=[("seed", "7")]).jobs
     assert [job.overrides for job in jobs] == [{}, {"seed": 7}, {"seed": 7}, {"seed": 7}]
+
+
+@pytest.mark.parametrize(("text", "message"), [("{", "is damaged"), ('{"format": 2}', "has format 2")])
+def test_another_papers_unreadable_results_are_named_first(project, capsys, text, message):
+    (project / "results" / "polbin2014").mkdir(parents=True)
+    (project / "results" / "polbin2014" / "run.json").write_text(text)
+    assert main(["run", "styrin2024"]) == 2
+    assert message in capsys.readouterr().err

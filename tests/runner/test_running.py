@@ -18,7 +18,9 @@ from tests.support import COMMAND, snapshot
 def previous(project):
     folder = project / "results" / "styrin2024"
     folder.mkdir(parents=True)
-    (folder / "run.json").write_text("{}")
+    (folder / "run.json").write_text('{"format": 1, "replication": true, "summary": "Old."}')
+    (folder / "scorecard.csv").write_text("verdict,cause\nmatch,\n")
+    (folder / "exhibits.csv").write_text("file\ntable_old.csv\n")
     (folder / "table_old.csv").write_text("old")
     return folder
 

@@ -33,6 +33,8 @@ class Canvas:
         self._figure.set_layout_engine("constrained", w_pad=0.15)
         self._agg.draw()
         self._figure.set_layout_engine("none")
+        for one in self._axes:
+            _pin_labels(one)
 
     def png(self, view: View) -> bytes:
         for axes, artists, panel in zip(self._axes, self._artists, view.panels, strict=True):
@@ -67,8 +69,8 @@ def _draw(axes: Axes, panel: Panel) -> list[Any]:
     if len(panel.lines) > 1:
         axes.legend(artists, panel.lines, fontsize="small")
     if panel.bars:
-        crowded = sum(len(str(label)) for label in panel.x) > 30
-        slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        crowded = sum(len(str(label)) for label in panel.x) > 60 * axes.get_position().width
+        slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
         axes.set_xticks(range(len(panel.x)), panel.x, **slant)
         axes.xaxis.grid(False)
     else:
@@ -77,3 +79,11 @@ def _draw(axes: Axes, panel: Panel) -> list[Any]:
     axes.set(xlabel=panel.xlabel, ylabel=panel.ylabel)
     axes.set_title(panel.title, y=1.0)  # a fixed position spares measuring the axes at each draw
     return artists
+
+
+def _pin_labels(axes: Axes) -> None:
+    """Keep the axis labels where they are, rather than measure the ticks again at each draw."""
+    for axis in (axes.xaxis, axes.yaxis):
+        on_screen = axis.label.get_transform().transform(axis.label.get_position())
+        x, y = axes.transAxes.inverted().transform(on_screen)
+        axis.set_label_coords(x - 0.04 * (axis is axes.yaxis), y)

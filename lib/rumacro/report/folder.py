@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from rumacro.errors import DataError
 from rumacro.report.scorecard import published_files
 
 OUTPUT_VARIABLE = "RUMACRO_OUTPUT"
@@ -46,7 +47,16 @@ class ResultsFolder:
 
 
 def read_run(folder: Path) -> dict[str, Any]:
-    return dict(json.loads((folder / "run.json").read_text(encoding="utf-8")))
+    file = folder / "run.json"
+    try:
+        run = dict(json.loads(file.read_text(encoding="utf-8")))
+    except (ValueError, TypeError):
+        raise DataError(f"{file} is damaged. Run that paper again.") from None
+    if run.get("format") != FORMAT_VERSION:
+        raise DataError(
+            f"{file} has format {run.get('format')}, and this rumacro reads {FORMAT_VERSION}. Upgrade it."
+        )
+    return run
 
 
 def read_table(path: Path) -> pd.DataFrame:

@@ -30,7 +30,7 @@ class Controls:
         for control in self.sliders.values():
             control.observe(self._redraw, names="value")
         marked = [_marked(slider, self.sliders[slider.name]) for slider in explorer.sliders]
-        row = ipywidgets.Box(marked, layout={"flex_flow": "row wrap"})
+        row = ipywidgets.Box(marked, layout={"flex_flow": "row wrap", "align_items": "flex-end"})
         self.box = ipywidgets.VBox([row, self.reset, self.text, ipywidgets.Box([self.picture])])
         self._redraw()
 
@@ -82,6 +82,6 @@ def _marked(slider: Slider, control: ipywidgets.SelectionSlider) -> ipywidgets.V
     share = control.index / (len(control.options) - 1)
     label = ipywidgets.HTML(
         f'<div style="line-height:1.3">{escape(slider.label)} (paper: {slider.paper:g})'
-        f'<div style="margin-left:{3 + 192 * share:.0f}px;font-size:10px">▼</div></div>'
+        f'<div style="margin-left:{1 + 192 * share:.0f}px;font-size:10px">▼</div></div>'
     )
     return ipywidgets.VBox([label, control], layout={"width": "300px", "overflow": "hidden"})

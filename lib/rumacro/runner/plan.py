@@ -8,6 +8,7 @@ from typing import Any
 
 from rumacro.errors import ParameterError, RumacroError, unknown_name
 from rumacro.papers import PAPERS
+from rumacro.report.folder import read_run
 from rumacro.report.scoreboard import MARK
 from rumacro.runner import parameters
 from rumacro.runner.project import Project
@@ -70,6 +71,10 @@ def make_plan(
     if project.owns_notebooks and in_results and not (is_default and out == project.results.resolve()):
         raise RumacroError("Only a full default run writes to results/; give --out another folder.")
     _check_destination(out, list(cells))
+    # The scoreboard will also list the papers that do not run now.
+    for paper in set(PAPERS) - set(cells):
+        if (out / paper / "run.json").exists():
+            read_run(out / paper)
     return Plan(jobs, out, rewrites_notebooks=in_results and project.owns_notebooks)
 
 
