@@ -31,6 +31,8 @@ SAME_TABLE = {
     "long": "year,region,value|2015,RU-ARK,106.5|2014,RU-VOR,101.5|2015,RU-VOR,102|2014,RU-MOW,103.25|"
     "2014,RU-ARK,105|2014,Russia,9",
     "years in names": "iso,cpi_2014,cpi_2015|RU-VOR,101.5,102|RU-MOW,103.25,|RU-ARK,105,106.5",
+    "note with commas": "iso,2014,2015|RU-VOR,101.5,102|RU-MOW,103.25,|RU-ARK,105,106.5|"
+    "Данные за 2014, 2015 гг.",
     "header repeated": ",2014,2015|RU-VOR,101.5,102|,2014,2015|RU-MOW,103.25,|RU-ARK,105,106.5",
 }
 

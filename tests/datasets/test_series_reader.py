@@ -166,6 +166,17 @@ def test_values_that_look_like_periods_do_not_displace_years(tmp_path):
     assert frame.to_dict("list") == {"a": [1950, 2010, 2050], "b": [10.1999, 11.2005, 12.2011]}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Data for 1999, 2000|p,x|1999Q1,1|1999Q2,2|Revised in 2019, 2020 and 2021",
+        "released,p,x|2020-01-01,1999Q1,1|2020-02-01,1999Q2,2",
+    ],
+)
+def test_years_and_dates_around_a_table_are_not_its_own(tmp_path, text):
+    assert read(tmp_path, text).to_dict() == {"x": {pd.Period("1999Q1"): 1, pd.Period("1999Q2"): 2}}
+
+
 def test_series_whose_values_rise_by_one_is_no_second_table(tmp_path):
     frame = read(tmp_path, ",1999Q1,1999Q2,1999Q3|a,1,2,3|b,1950,1960,2010")
     assert frame.to_dict("list") == {"a": [1, 2, 3], "b": [1950, 1960, 2010]}
@@ -197,6 +208,10 @@ def test_series_whose_values_rise_by_one_is_no_second_table(tmp_path):
             "p,x|" + "|".join(f"1.{m}.1999,1" for m in (1, 4, 7, 10)) + "|1.2.2000,1",
             "cell A6: '1.2.2000' is out",
         ),
+        ("y;q;a|1999;III;1|;IV;2|;I;5|;II;6", "cell B4: 'I' follows the end of 1999"),
+        ("Updated;2020|period;a|I;1|II;2", "cell A3: 'I' has no year"),
+        ("p,a,note|1999Q1,1,|bad,2,total revision|1999Q3,3,", "cell A3: 'bad' is not a period"),
+        ("p,a,b|1999Q1,1,USD 5|1999Q2,2,USD 6", "cell C2: 'USD 5' is not a number"),
         ("p,x|III,1|IV,2", "cell A2: 'III' has no year"),
         ("p,x,X|1999Q1,1,2", "cell C1: 'X' is a duplicate: cell B1"),
         ("p,x,y|1999Q1,1,2|p,y,x|1999Q2,3,4", "cell B3: 'y' starts a second table"),

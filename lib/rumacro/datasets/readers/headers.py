@@ -6,7 +6,7 @@ from collections.abc import Container, Sequence
 
 from rumacro.datasets.readers.grid import Cell, Grid, as_text
 from rumacro.datasets.readers.numbers import is_missing, is_number
-from rumacro.datasets.readers.periods import parse_label
+from rumacro.datasets.readers.periods import parse_label, parse_year
 from rumacro.datasets.readers.text import ROW_NUMBER, unmarked
 
 UNTITLED = "value"
@@ -72,7 +72,7 @@ def _header_rows(grid: Grid, first: int, axis: int, columns: Sequence[int]) -> l
     rows = [i for i in rows if not is_unit_row(grid.rows[i], axis)]
     if not rows:
         return []
-    lowest = {j: cell for j in columns if not is_missing(cell := grid.rows[rows[-1]][j])}
+    lowest = {j: cell for j in columns if not _is_blank(cell := grid.rows[rows[-1]][j])}
     named = _AXIS_LABEL.fullmatch(as_name(grid.rows[rows[-1]][axis]))
     if lowest and all(map(is_number, lowest.values())) and not named:
         raise grid.error(rows[-1], axis, "is not a period or a heading that we know, yet has values.")
@@ -82,9 +82,21 @@ def _header_rows(grid: Grid, first: int, axis: int, columns: Sequence[int]) -> l
     return rows[-2:]
 
 
+def _is_blank(cell: Cell) -> bool:
+    """In a header a dash is a gap, but "x" is a name."""
+    return is_missing(cell) and not as_text(cell).isalpha()
+
+
+def is_sentence(row: Sequence[Cell]) -> bool:
+    """Whether a row under a table is a note, cut at its commas: words, and no number but years."""
+    first, *rest = [cell for cell in row if cell != ""] or [""]
+    values = [cell for cell in rest if is_number(cell) and not parse_year(cell)]
+    return as_text(first).count(" ") >= 2 and not values
+
+
 def _are_units(grid: Grid, lower: int, upper: int, axis: int, columns: Sequence[int]) -> bool:
     """Units under names, as against names under groups: by their words, or as the upper row is complete."""
-    texts = [as_text(cell) for j in columns if not is_missing(cell := grid.rows[lower][j])]
+    texts = [as_text(cell) for j in columns if not _is_blank(cell := grid.rows[lower][j])]
     if all(map(_UNIT.search, texts)):
         return True
     names = {grid.rows[upper][j] for j in (axis, *columns)} - {""}

@@ -25,7 +25,7 @@ _MISSING = re.compile(r"[-.:_ ]*|[xх]|n/?a|n\.a\.|nan|null|none|#n/a|#н/д|н/
 _DOUBTFUL = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+|[0-9]*([.,])[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([ '’.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
-_STARTS_WITH_DIGIT = re.compile(r"\W{0,3}\d")
+_STARTS_WITH_DIGIT = re.compile(r"(?:usd|eur|rub|руб)?\W{0,3}\d", re.IGNORECASE)
 _DECIMAL = {".": Usage.DECIMAL_POINT, ",": Usage.DECIMAL_COMMA, None: Usage.NONE}
 _THOUSANDS = {".": Usage.THOUSANDS_POINT, ",": Usage.THOUSANDS_COMMA}
 

@@ -79,7 +79,7 @@ def nearest(text: str) -> str:
     candidates = _known().get(_split(skeleton(text))[0], {})
     if len(set(candidates.values())) > 1:
         return f"It may be {' or '.join(sorted({regions.name_en[code] for code in candidates.values()}))}."
-    close = get_close_matches(text[:_LONGEST].lower(), names, n=1, cutoff=0.6)
+    close = get_close_matches(text[:_LONGEST].lower(), names, n=1, cutoff=0.8)
     return (
         f"Did you mean {names[close[0]]!r}?" if close else "Use a name or an ISO code from data/regions.csv."
     )

@@ -11,7 +11,7 @@ import pandas as pd
 from rumacro.datasets import geography
 from rumacro.datasets.readers.files import read_grids
 from rumacro.datasets.readers.grid import Cell, Grid, NoTableError, as_text
-from rumacro.datasets.readers.headers import UNTITLED, as_name, column_names, is_unit_row, spread
+from rumacro.datasets.readers.headers import UNTITLED, as_name, column_names, is_sentence, is_unit_row, spread
 from rumacro.datasets.readers.numbers import holds_data, is_meant_as_number, is_missing, read_numbers
 from rumacro.datasets.readers.periods import Label, parse_label
 from rumacro.datasets.readers.region_names import COUNTRY, LEFT_OUT, REMAINDER, identify, nearest
@@ -100,13 +100,15 @@ def _is_table_row(grid: Grid, i: int, axis: int) -> bool:
 def _region_rows(grid: Grid, axis: int, header: int, columns: list[int]) -> dict[int, str]:
     """The code of each row that we keep. A row that names no region may not have values."""
     codes, remainders = {}, {}
+    last = next(i for i in reversed(range(len(grid.rows))) if identify(grid.rows[i][axis]))
     for i in range(header + 1, len(grid.rows)):
         row = grid.rows[i]
         code = identify(row[axis])
         if code is None:
             repeats_header = all(row[j] == grid.rows[header][j] for j in columns)
             has_values = any(is_meant_as_number(row[j]) for j in columns)
-            if has_values and not repeats_header and not is_unit_row(row, axis):
+            is_note = i > last and is_sentence(row)
+            if has_values and not (repeats_header or is_note or is_unit_row(row, axis)):
                 raise grid.error(i, axis, f"is not a known region. {nearest(as_text(row[axis]))}")
         elif code.startswith(REMAINDER):
             remainders[code.removeprefix(REMAINDER)] = i

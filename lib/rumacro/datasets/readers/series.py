@@ -10,9 +10,9 @@ import pandas as pd
 from rumacro.datasets.readers import limits
 from rumacro.datasets.readers.files import read_grids
 from rumacro.datasets.readers.grid import Grid, NoTableError, as_text
-from rumacro.datasets.readers.headers import column_names, is_row_number, title
+from rumacro.datasets.readers.headers import column_names, is_row_number, is_sentence, title
 from rumacro.datasets.readers.numbers import holds_data, is_meant_as_number, is_missing, read_numbers
-from rumacro.datasets.readers.periods import Label, parse_label, parse_year
+from rumacro.datasets.readers.periods import PER_YEAR, Label, parse_label, parse_year
 from rumacro.datasets.readers.text import TOTAL, unmarked
 from rumacro.datasets.readers.timeline import (
     FREQUENCY_WORDS,
@@ -148,7 +148,8 @@ def _stamps(axis: Axis, years_in: int | None, beside: list[int]) -> list[Stamp]:
     grid, labels = axis.grid, axis.labels
     labelled = [i for i, label in enumerate(labels) if label]
     has_bare = any(label and label.year is None for label in labels)
-    stamps, year = [], None
+    stamps: list[Stamp] = []
+    year = None
     for i in range(max(labelled[0] - (years_in is not None), 0), len(labels)):
         label, row = labels[i], grid.rows[i]
         stated = parse_year(row[years_in]) if years_in is not None else None
@@ -159,6 +160,9 @@ def _stamps(axis: Axis, years_in: int | None, beside: list[int]) -> list[Stamp]:
         if label and not opens_year:
             if year is None:
                 raise grid.error(i, axis.column, "has no year beside it or before it.")
+            year_ended = stamps and stamps[-1].label == (label.kind, year, PER_YEAR.get(label.kind))
+            if year_ended and label.part == 1 and not (label.year or stated):
+                raise grid.error(i, axis.column, f"follows the end of {year}, but no new year is given.")
             stamps.append(Stamp(label._replace(year=year), i, axis.column))
         elif i >= labelled[0] and not (opens_year and _starts_year(axis, i + 1)):
             _check_skipped(axis, i, beside, inside=i < labelled[-1], first=labelled[0])
@@ -175,10 +179,10 @@ def _starts_year(axis: Axis, i: int) -> bool:
 def _check_skipped(axis: Axis, i: int, beside: list[int], *, inside: bool, first: int) -> None:
     """A row without a period may be a heading, a total or the header again; other values would be lost."""
     grid, row = axis.grid, axis.grid.rows[i]
-    texts = [unmarked(as_text(cell)) for cell in (row[axis.column], *row[: axis.column + 1], row[-1])]
-    if any(TOTAL.match(text) or _SUBTOTAL.fullmatch(text) for text in texts):
+    text = unmarked(as_text(row[axis.column] or next((cell for cell in row if cell != ""), "")))
+    if TOTAL.match(text) or _SUBTOTAL.fullmatch(text) or (first and row == grid.rows[first - 1]):
         return
-    if first and row == grid.rows[first - 1]:
+    if not inside and is_sentence(row):
         return
     if any(is_meant_as_number(row[j]) for j in beside):
         raise grid.error(i, axis.column, f"is not a period, yet has values. Write it as {PERIOD_EXAMPLES}.")
@@ -197,6 +201,8 @@ def _year_header(axis: Axis) -> int | None:
         start = axis.column + 1 if axis.grid.flipped else 0
         if any(parse_year(row[j]) for j in range(start, len(row)) if j != axis.column):
             return i
+        if not axis.grid.flipped and row[axis.column] != "" and any(row[axis.column + 1 :]):
+            return None  # a header of names: any year above it is a title's
     return None
 
 

@@ -66,8 +66,8 @@ def _axis(grid: Grid, j: int) -> Axis:
 
 
 def _weight(cell: Cell, label: Label) -> float:
-    """How surely this is a period: a value may look like 1999 or, more often, like 10.1999."""
-    return 0.7 if label.kind == "Y" else 0.6 if is_number(cell) else 1.0
+    """How surely this is the period: a date may be a release's, and a value may look like 1999 or 10.1999."""
+    return {"Y": 0.7, "D": 0.9}.get(label.kind, 0.6 if is_number(cell) else 1.0)
 
 
 def _below_titles(axis: Axis) -> Axis:
