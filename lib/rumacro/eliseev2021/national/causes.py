@@ -120,7 +120,7 @@ def explain_signs(card: Scorecard, baseline: Parameters, alt1: Parameters) -> No
     """Appendix C does not say at which parameters its signs hold: look for some at which they do."""
     calibrations = {
         "with ALT1's low elasticities": alt1,
-        "with no resource exports (gamma_O = 0)": replace(baseline, gamma_o=0.0),
+        "with balanced trade (gamma_TB = 0)": replace(baseline, gamma_tb=0.0),
     }
     for where, p in calibrations.items():
         for (exhibit, item), found in claims.comparative_statics(p).items():

@@ -66,7 +66,7 @@ def comparative_statics(p: Parameters) -> Findings:
         },
         "section_3.1": {
             "With psi = 0 pass-through to every price is complete": vanishes(
-                *(x - 1 for x in no_capture.values())
+                *(float(x) - 1 for x in no_capture.values())
             ),
             "A higher xi_F lowers pass-through": ascending(slope(cpi, "xi_f"), 0),
             **{

@@ -14,6 +14,14 @@ from rumacro.eliseev2021.national.modes import Mode, profile
 from rumacro.eliseev2021.national.results import pass_through_draws
 from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
 
+_SYMBOLS = {
+    "delta": "δ",
+    "sigma": "σ",
+    "psi": "ψ",
+    "alpha": "α",
+    "kappa": "κ",
+    "pass-through cpi": "Pass-through to the CPI",
+}
 # name: (x, y, text)
 _BOXES = {
     "households": (1.3, 5.0, "Households\nconsume and supply labour\n(30)–(32)"),
@@ -73,11 +81,11 @@ def equilibrium_lines(cases: Mapping[str, Parameters], shock: str) -> Figure:
             axes.plot(wage(q, shock, 1), q, color=colour, label=f"{name}, after")
         _mark(axes, 0, 0, "$E_0$", PAPER)
         w_1, q_1 = multipliers(p).loc[["w", "q"], shock]
-        _mark(axes, w_1, q_1, f"$E_1$: q = {q_1:+.3f}", PAPER)
+        _mark(axes, w_1, q_1, f"$E_1$\nq = {q_1:+.3f}", PAPER, (9, -12))
         if shock == "z_h":
-            _mark(axes, p.gamma_t, p.gamma_t - 1, "Balassa–\nSamuelson", PALETTE[1])
+            _mark(axes, p.gamma_t, p.gamma_t - 1, "Balassa–\nSamuelson", PALETTE[1], (-8, -22))
         axes.set(title=title, xlabel="Real wage w, %", xlim=(-0.4, 1.2), ylim=tuple(q))
-    axes_list[0].set_ylabel("Real exchange rate q, % (up: weaker rouble)")
+    axes_list[0].set_ylabel("Real exchange rate q, %\n(higher: weaker rouble)")
     shared_legend(figure)
     return figure
 
@@ -85,7 +93,8 @@ def equilibrium_lines(cases: Mapping[str, Parameters], shock: str) -> Figure:
 def two_modes(modes: list[Mode], printed_delta: float) -> Figure:
     """The profile of the posterior over delta, and pass-through along it."""
     variant = modes[0].variant
-    ridge = profile(variant, np.geomspace(1, 5, 120))
+    deltas = [mode.theta[0] for mode in modes]
+    ridge = profile(variant, np.geomspace(0.8 * min(deltas), 1.3 * max(deltas), 120))
     ridge["cpi"] = pass_through_draws(variant, dict(ridge.items()))["cpi"]
     figure, (left, right) = panels(1, 2, sharex=True)
     top = max(mode.log_posterior for mode in modes)
@@ -126,14 +135,14 @@ def intervals_compared(samples: Mapping[str, pd.DataFrame], printed: Mapping[str
                 ax=axes,
             )
         axes.axvline(value, color=PAPER, linestyle=":", label="The paper's mode")
-        axes.set(ylabel="")
+        axes.set(xlabel=_SYMBOLS[name], ylabel="")
     shared_legend(figure)
     return figure
 
 
-def _mark(axes: Axes, w: float, q: float, label: str, colour: str) -> None:
+def _mark(axes: Axes, w: float, q: float, label: str, colour: str, offset: tuple[int, int] = (9, 0)) -> None:
     axes.plot(w, q, "o", color=colour)
     backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
     axes.annotate(
-        label, (w, q), xytext=(9, 0), textcoords="offset points", va="center", color=colour, bbox=backing
+        label, (w, q), xytext=offset, textcoords="offset points", va="center", color=colour, bbox=backing
     )

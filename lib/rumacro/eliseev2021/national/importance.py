@@ -10,7 +10,7 @@ import numpy as np
 
 from rumacro.eliseev2021.national.likelihood import log_likelihood, polynomials
 from rumacro.eliseev2021.national.model import Array
-from rumacro.eliseev2021.national.modes import DELTA_GRID, Mode
+from rumacro.eliseev2021.national.modes import Mode
 from rumacro.eliseev2021.national.results import blocks, stack
 from rumacro.eliseev2021.national.variants import Variant
 
@@ -36,13 +36,13 @@ def sample_two_observations(mode: Mode, size: int, seed: int) -> tuple[dict[str,
     proposals = sample_prior(variant, count, seed)
     centre, error = mode.estimates()["psi"]
     scale = error * np.sqrt(len(mode.variant.design))
-    ends = np.arcsinh((np.array([0, 1]) - centre) / scale)
-    proposals["psi"] = centre + scale * np.sinh(rng.uniform(*ends, count))
+    low, high = np.arcsinh((np.array([0, 1]) - centre) / scale)
+    proposals["psi"] = centre + scale * np.sinh(rng.uniform(low, high, count))
 
     terms = polynomials(variant, integrated=True)
     fit = np.concatenate([log_likelihood(np.log(block), terms) for block in blocks(stack(proposals))])
     weights = np.exp(fit - fit.max()) * np.hypot(proposals["psi"] - centre, scale)
-    weights *= proposals["delta"] > DELTA_GRID[0]
+    weights *= proposals["delta"] > 1  # home and foreign goods are substitutes, as the paper assumes
     weights /= weights.sum()
     chosen = rng.choice(count, size, p=weights)
     return {name: values[chosen] for name, values in proposals.items()}, float(1 / (weights**2).sum())

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from rumacro.errors import ModelError
 from rumacro.validation import check_fields, within
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 Residuals = dict[str, Any]
 Variables = SimpleNamespace
 

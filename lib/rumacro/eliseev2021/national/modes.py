@@ -1,12 +1,13 @@
 """The posterior's local modes, and the choice among them by the sign tests of section 2.2.2."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
+from rumacro.eliseev2021.national.closed_forms import lines
 from rumacro.eliseev2021.national.likelihood import (
     gamma_priors,
     log_likelihood,
@@ -19,8 +20,7 @@ from rumacro.eliseev2021.national.model import Array, multipliers
 from rumacro.eliseev2021.national.variants import ESTIMATED, Variant
 from rumacro.errors import ModelError
 
-# Below 1, home and foreign goods are not substitutes, and the model nears the pole that footnote 43 sets aside.
-DELTA_GRID = np.geomspace(1, 12, 61)
+_HIGHEST_DELTA, _RIDGE_POINTS = 12.0, 70
 _DELTA, _PSI = ESTIMATED.index("delta"), ESTIMATED.index("psi")
 _IMAGINARY_STEP = 1e-30
 _DIFFERENCE_STEP = 1e-6
@@ -65,6 +65,10 @@ class LogPosterior:
         found = minimize(descent, start[moving], jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-11)
         point[moving] = found.x
         return point
+
+    def is_flat(self, log_theta: Array, moving: list[int]) -> bool:
+        """False where a climb has ended on a bound, or in a spike at which a latent shock vanishes."""
+        return bool(np.abs(self.gradient(log_theta)[moving]).max() < 1)
 
     def polish(self, start: Array) -> Array:
         """Newton steps from a point close to a mode."""
@@ -113,36 +117,42 @@ class Mode:
         return _mode_near(variant, LogPosterior(variant), self.log_theta, self.basin)
 
 
-def profile(variant: Variant, deltas: Array = DELTA_GRID) -> pd.DataFrame:
-    """For each delta, the best values of the other elasticities and the log posterior there."""
+def profile(variant: Variant, deltas: Array) -> pd.DataFrame:
+    """The posterior's ridge: a local maximum over the other elasticities, at each delta that has one."""
     posterior = LogPosterior(variant)
     others = [index for index in posterior.free if index != _DELTA]
-    point = np.log([variant.priors.get(name, (0.5,))[0] for name in ESTIMATED])
+    start = np.log(_starting_point(variant))
     rows = []
     for delta in deltas:
-        point[_DELTA] = np.log(delta)
-        point = posterior.climb(point, others)
-        rows.append([*np.exp(point), posterior(point)])
-    return pd.DataFrame(rows, columns=[*ESTIMATED, "log_posterior"])
+        start[_DELTA] = np.log(delta)
+        top = posterior.climb(start, others)
+        if posterior.is_flat(top, others):
+            rows.append([*np.exp(top), posterior(top)])
+            start = top
+    return pd.DataFrame(rows, columns=[*ESTIMATED, "log_posterior"], dtype=float)
 
 
 def find_modes(variant: Variant) -> list[Mode]:
-    """A mode for each interior peak of the profile over delta, highest first."""
-    posterior, ridge = LogPosterior(variant), profile(variant)
+    """A mode for each interior peak of the ridge, highest first."""
+    lowest = _lowest_delta(variant)
+    posterior = LogPosterior(variant)
+    ridge = profile(variant, np.geomspace(lowest, _HIGHEST_DELTA, _RIDGE_POINTS))
     turns = np.diff(np.sign(np.diff(ridge["log_posterior"])))
-    valleys = np.array([DELTA_GRID[0], *DELTA_GRID[1:-1][turns > 0], DELTA_GRID[-1]])
+    inner = ridge[list(ESTIMATED)].to_numpy()[1:-1]
+    valleys = np.array([lowest, *inner[turns > 0, _DELTA], _HIGHEST_DELTA])
     modes = []
-    for peak in ridge[list(ESTIMATED)].to_numpy()[1:-1][turns < 0]:
+    for peak in inner[turns < 0]:
         basin = valleys[valleys < peak[_DELTA]].max(), valleys[valleys > peak[_DELTA]].min()
         top = posterior.climb(np.log(peak), posterior.free, basin)
-        flat = np.abs(posterior.gradient(top)[posterior.free]).max() < 1
         interior = np.exp(top[_PSI]) > 1e-3 and basin[0] < np.exp(top[_DELTA]) < basin[1]
-        if flat and interior and np.linalg.eigvalsh(posterior.curvature(top)).min() > 0:
+        concave = np.linalg.eigvalsh(posterior.curvature(top)).min() > 0
+        if interior and concave and posterior.is_flat(top, posterior.free):
             modes.append(_mode_near(variant, posterior, top, basin))
     if not modes:
         raise ModelError(
-            f"The posterior of {variant.name} has no mode with delta in ({DELTA_GRID[0]:g}, "
-            f"{DELTA_GRID[-1]:g}) and psi in (0, 1). Try a calibration and nominal anchors nearer the paper's."
+            f"The posterior of {variant.name} has no mode with delta in ({lowest:.2f}, {_HIGHEST_DELTA:g}) "
+            "and psi in (0, 1): it rises towards a bound, or towards a point where a latent shock is zero "
+            "in both periods. Try a calibration and nominal anchors nearer the paper's."
         )
     return sorted(modes, key=lambda mode: -mode.log_posterior)
 
@@ -168,6 +178,22 @@ def vanishing_export_shock(mode: Mode) -> Array:
 
     slopes = np.column_stack([omega(2, 0) - omega(1, 0), omega(1, 1) - omega(1, 0)])
     return moved(*(np.array([1, 0]) - np.linalg.solve(slopes, omega(1, 0))))
+
+
+def _lowest_delta(variant: Variant) -> float:
+    """Just above where the Marshall-Lerner condition k_q > 0 fails, a case that footnote 43 sets aside."""
+    p = variant.parameters(_starting_point(variant))
+    at_zero, at_one = (lines(replace(p, delta=delta)).k_q for delta in (0, 1))
+    return float(np.clip(1.1 * at_zero / (at_zero - at_one), 0.1, _HIGHEST_DELTA / 2))
+
+
+def _starting_point(variant: Variant) -> Array:
+    """The prior means, with the psi that best explains the CPI: the posterior is a narrow peak around it."""
+    candidates = np.tile([variant.priors.get(name, (0.0,))[0] for name in ESTIMATED], (99, 1))
+    candidates[:, _PSI] = np.linspace(0.01, 0.99, len(candidates))
+    if not variant.market_capture:
+        return candidates[len(candidates) // 2]
+    return candidates[sums_of_squares(variant, candidates)["ep"].argmin()]
 
 
 def _mode_near(variant: Variant, posterior: LogPosterior, start: Array, basin: tuple[float, float]) -> Mode:

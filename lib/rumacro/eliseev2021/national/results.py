@@ -59,7 +59,7 @@ def table_5_column(variant: Variant, theta: Array) -> dict[str, float]:
         column[f"unexplained {name}"] = observed[name] - fitted[name]
     for variable, shock in ELASTICITIES:
         column[f"d{variable}/d{shock}"] = solution[ENDOGENOUS.index(variable), EXOGENOUS.index(shock)]
-    return column | {f"pass-through {price}": value for price, value in pass_through(solution).items()}
+    return column | {f"pass-through {price}": float(x) for price, x in pass_through(solution).items()}
 
 
 def contribution_rows(variant: Variant, theta: Array) -> dict[str, dict[str, float]]:
@@ -84,7 +84,7 @@ def contributions(variant: Variant, theta: Array) -> pd.DataFrame:
 
 
 def stack(draws: dict[str, Array]) -> Array:
-    """Draws by name as `theta`, with the elasticities on the last axis; psi is 0 where it is not estimated."""
+    """Draws by name as `theta`, with the elasticities on the last axis; a psi not estimated is 0."""
     return np.stack([draws.get(name, np.zeros_like(draws["delta"])) for name in ESTIMATED], axis=-1)
 
 
