@@ -113,3 +113,9 @@ def test_no_equilibrium_is_reported_where_none_exists():
 def test_a_parameter_outside_its_range_is_refused():
     with pytest.raises(ParameterError, match=r"beta is 1 and must be a number in \(0, 1\)"):
         Parameters(beta=1)
+
+
+def test_another_world_rate_enters_interest_parity_and_the_budget():
+    v = solve(Parameters(world_rate=0.02))
+    assert (1 + v.i1) * v.e1 / v.e2 == pytest.approx(1.02)
+    assert v.m1 + v.m2 / 1.02 == pytest.approx(1 + 1.5 / 1.02)

@@ -45,19 +45,19 @@ def find_equilibrium(p: Parameters, near: Equilibrium | None = None, tightening:
 
     point = None if near is None else find_root(gaps, _coordinates(near, p))
     if point is None:
-        point, share = follow_path(gaps, _coordinates(unrestricted(p), _part_way(p, 0.0)))
+        point, share = follow_path(gaps, _coordinates(_symmetric(p), _part_way(p, 0.0)))
         if share < 1:
             raise ModelError(_dead_end(p, _part_way(p, share), point))
     return _levels(point, p)
 
 
 def before_the_shock(p: Parameters) -> Equilibrium:
-    """The stationary state: no restrictions, and export revenue of x₂ in both periods."""
-    return unrestricted(replace(p, x1=p.x2))
+    """No restrictions, and export revenue of x₂ in both periods."""
+    return find_equilibrium(replace(p, kappa=0, chi=0, x1=p.x2))
 
 
-def unrestricted(p: Parameters) -> Equilibrium:
-    """At κ = χ = 0 the two periods are alike, and one equation in hours remains."""
+def _symmetric(p: Parameters) -> Equilibrium:
+    """At κ = χ = 0 and i* = 1/β − 1 the two periods are alike, and one equation in hours remains."""
     imports = (p.x1 + p.beta * p.x2) / (1 + p.beta)
     mc = 1 / p.markup
 
@@ -81,7 +81,7 @@ def unrestricted(p: Parameters) -> Equilibrium:
         raise ModelError("At these parameters, prices lie beyond the range of floating point.") from None
     return Equilibrium(
         c1=y, c2=y, h1=h, h2=h, m1=imports, m2=imports, y1=y, y2=y, w1=w, w2=w, e1=e, e2=e, mc1=mc, mc2=mc,
-        p1_flex=1.0, p1_fix=1.0, pi1=0.0, i1=p.i_star, p1_m=e, b2=imports - p.x2,
+        p1_flex=1.0, p1_fix=1.0, pi1=0.0, i1=1 / p.beta - 1, p1_m=e, b2=imports - p.x2,
     )  # fmt: skip
 
 
@@ -101,13 +101,14 @@ def _part_way(p: Parameters, share: float) -> Parameters:
     if share == 1:
         return p
     # Even steps in log(1 + κ), so that near-autarky is reached as surely as a mild restriction.
-    return replace(p, kappa=(1 + p.kappa) ** share - 1, chi=(1 + p.chi) ** share - 1)
+    kappa, chi = (1 + p.kappa) ** share - 1, (1 + p.chi) ** share - 1
+    return replace(p, kappa=kappa, chi=chi, world_rate=(p.beta * (1 + p.i_star)) ** share / p.beta - 1)
 
 
 def _coordinates(v: Equilibrium, p: Parameters) -> Vector:
-    """Unbounded coordinates: logs of levels and of gross rates; for b₂, of the wedge 1 + κβb₂."""
-    wedge = p.kappa * p.beta * v.b2
-    bonds = math.log1p(max(wedge, -0.99)) * (1 + p.kappa) / p.kappa if p.kappa else p.beta * v.b2
+    """Unbounded coordinates: logs of levels and of gross rates; for b₂, of the wedge in (8)."""
+    lending = v.b2 / (1 + p.i_star)
+    bonds = math.log1p(max(p.kappa * lending, -0.99)) * (1 + p.kappa) / p.kappa if p.kappa else lending
     logs = Equilibrium(*map(math.log, v._replace(pi1=1 + v.pi1, i1=1 + v.i1, b2=1.0)))
     return np.array(logs._replace(b2=bonds))
 
@@ -116,7 +117,7 @@ def _levels(point: Vector, p: Parameters) -> Equilibrium:
     z = Equilibrium(*point.tolist())
     lending = math.expm1(z.b2 * p.kappa / (1 + p.kappa)) / p.kappa if p.kappa else z.b2
     levels = Equilibrium(*map(math.exp, z._replace(b2=0.0)))
-    return levels._replace(pi1=math.expm1(z.pi1), i1=math.expm1(z.i1), b2=lending / p.beta)
+    return levels._replace(pi1=math.expm1(z.pi1), i1=math.expm1(z.i1), b2=lending * (1 + p.i_star))
 
 
 def _dead_end(asked: Parameters, reached: Parameters, point: Vector) -> str:

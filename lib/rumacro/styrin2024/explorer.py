@@ -5,12 +5,13 @@ from rumacro.styrin2024.equilibrium import before_the_shock, find_equilibrium
 from rumacro.styrin2024.model import Parameters
 
 _QUANTITIES = {"c": "Consumption", "h": "Hours", "m": "Imports"}
-_PRICES = {"w": "Real wage", "e": "Real exchange rate"}
+_PRICES = {"w": "Wage", "e": "Exchange rate"}
 
 
 def _compute(**values: float) -> View:
     p = Parameters(**values)
-    before, after = before_the_shock(p)._asdict(), find_equilibrium(p)._asdict()
+    start = before_the_shock(p)
+    before, after = start._asdict(), find_equilibrium(p, near=start)._asdict()
 
     def changes(title: str, names: dict[str, str]) -> Panel:
         bars = {
@@ -24,7 +25,7 @@ def _compute(**values: float) -> View:
         [
             Panel("Monetary policy", ["Inflation", "Policy rate"], rates, ylabel="per cent", bars=True),
             changes("Quantities", _QUANTITIES),
-            changes("Prices", _PRICES),
+            changes("Real prices", _PRICES),
         ],
         f"Inflation is {after['pi1']:z.1%}, the policy rate {after['i1']:.1%} and net foreign assets "
         f"{after['b2']:.3f}.",

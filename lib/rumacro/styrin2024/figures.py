@@ -11,22 +11,21 @@ from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
 from rumacro.styrin2024.model import Parameters
 from rumacro.styrin2024.tables import VARIABLES
 
-_GREEK = {
-    "kappa": "κ",
-    "chi": "χ",
-    "theta": "θ",
-    "sigma": "σ",
-    "xi": "ξ",
-    "alpha": "α",
-    "gamma_pi": r"$\gamma_\pi$",
+_GREEK = {"kappa": "κ", "chi": "χ"}
+_SWEPT = {
+    "theta": "substitution θ",
+    "alpha": "import weight α",
+    "sigma": "risk aversion σ",
+    "xi": "preset prices ξ",
+    "gamma_pi": r"policy rule $\gamma_\pi$",
 }
 _AXIS = {"kappa": "financial restriction κ", "chi": "import restriction χ"}
-_MEASURES = {
+MEASURES = {
     "inflation": "Inflation, points",
     "consumption": "Consumption, %",
     "sacrifice ratio": "Sacrifice ratio, % a point",
     "hours": "Hours, %",
-    "exchange rate": "Price of foreign currency, %",
+    "nominal exchange rate": "Nominal exchange rate, %",
     "policy rate": "Policy rate, points",
 }
 
@@ -62,7 +61,7 @@ def inflation_plane(grid: pd.DataFrame) -> Figure:
 
 
 def transmission_plane(responses: pd.DataFrame) -> Figure:
-    return _planes(responses[list(_MEASURES)].rename(columns=_MEASURES), rows=2)
+    return _planes(responses[list(MEASURES)].rename(columns=MEASURES), rows=2)
 
 
 def calibration_sweep(sweep: pd.DataFrame, p: Parameters, names: Sequence[str]) -> Figure:
@@ -73,7 +72,7 @@ def calibration_sweep(sweep: pd.DataFrame, p: Parameters, names: Sequence[str]) 
         "sacrifice ratio": "Sacrifice ratio,\n% a point",
     }
     sweep = sweep.assign(pi1=100 * sweep["pi1"])
-    figure, flat = panels(len(measures), len(names), height=6.2, sharex="col", sharey="row")
+    figure, flat = panels(len(measures), len(names), height=6.2, sharex="col")
     for index, panel in enumerate(flat):
         measure, name = list(measures)[index // len(names)], names[index % len(names)]
         for regime, colour in {"unrestricted": PALETTE[0], "restricted": PALETTE[3]}.items():
@@ -81,8 +80,10 @@ def calibration_sweep(sweep: pd.DataFrame, p: Parameters, names: Sequence[str]) 
                 label = f"κ = {p.kappa:g}, χ = {p.chi:g}" if regime == "restricted" else "no restrictions"
                 panel.plot(sweep.loc[(name, regime), measure], color=colour, linewidth=2, label=label)
         panel.axvline(getattr(p, name), color=PAPER, linewidth=0.8, linestyle="--", label="calibration")
-        panel.set(xlabel=_GREEK[name], ylabel=measures[measure])
-        panel.label_outer()
+        panel.set(
+            xlabel=_SWEPT[name] * (measure == "sacrifice ratio"),
+            ylabel=measures[measure] * (name == names[0]),
+        )
     shared_legend(figure)
     return figure
 

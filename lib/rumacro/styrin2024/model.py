@@ -23,6 +23,7 @@ class Parameters:
     theta: float = within("(0, inf)", 0.8)  # substitution between imports and labour
     xi: float = within("[0, 1]", 0.5)  # share of sellers with preset prices
     gamma_pi: float = within("(0, inf)", 1.5)  # response of the policy rate to inflation
+    world_rate: float | None = within("(-1, inf)", None)  # None: 1/β − 1
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -30,7 +31,7 @@ class Parameters:
     @property
     def i_star(self) -> float:
         """The world interest rate."""
-        return 1 / self.beta - 1
+        return 1 / self.beta - 1 if self.world_rate is None else self.world_rate
 
     @property
     def markup(self) -> float:

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from rumacro.report.scorecard import Scorecard, published
-from rumacro.styrin2024.equilibrium import before_the_shock, economies, find_equilibrium, unrestricted
+from rumacro.styrin2024.equilibrium import before_the_shock, economies, find_equilibrium, solve
 from rumacro.styrin2024.model import Equilibrium, Parameters, foreign_return
 
 # The slopes are worded alike in data/published, so that the wording is the claim that gets checked.
@@ -27,32 +26,55 @@ def score(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
             _score_slope(card, exhibit, extended, claim)
 
 
-def imports_behind_printed(p: Parameters) -> pd.DataFrame:
-    """For each number that §4.2 prints for κ = χ = 0, the imports at which it would be right.
-
-    Exports and the interest rate act on that equilibrium through imports alone, so numbers from one
-    solution, whatever those were, have ranges that overlap.
-    """
+def two_world_rates(p: Parameters) -> pd.DataFrame:
+    """§4.2's numbers for κ = χ = 0, and ours at Table A3's world rate and at the text's 5%."""
     printed = published(_PAPER).loc["section_4.2"]
+    names = [stem + period for stem in "chmwe" for period in "12"]
+    rows = printed.loc[[f"{name} without restrictions" for name in names]].set_axis(names)
+    table = {"printed": rows["published"]}
+    for label, rate in {"1/β − 1": None, "5%": 0.05}.items():
+        ours = solve(replace(p, kappa=0, chi=0, world_rate=rate))[names]
+        table[f"i* = {label}"] = ours
+        table[f"fits at {label}"] = ((ours - rows["value"]).abs() <= rows["rounding"]).map(
+            {True: "yes", False: "no"}
+        )
+    return pd.DataFrame(table)
 
-    def imports_giving(name: str, target: float) -> float:
-        return float(brentq(lambda m: getattr(unrestricted(replace(p, x1=m, x2=m)), name) - target, 0.5, 2))
 
-    rows = {}
-    for name in ("c1", "h1", "e1", "m1", "w1"):
-        row = printed.loc[f"{name} without restrictions"]
-        low, high = sorted(imports_giving(name, row["value"] + side * row["rounding"]) for side in (-1, 1))
-        ours = getattr(unrestricted(p), name)
-        rows[name] = {"printed": row["published"], "ours": ours, "needs imports from": low, "to": high}
-    return pd.DataFrame.from_dict(rows, orient="index")
+def inflation_by_source(p: Parameters) -> pd.DataFrame:
+    """Inflation in per cent with and without the export loss, at the four corners of the grid."""
+    corners = {
+        "no restrictions": (0, 0),
+        "financial only": (p.kappa, 0),
+        "import only": (0, p.chi),
+        "both": (p.kappa, p.chi),
+    }
+    table = pd.DataFrame(
+        {
+            column: {
+                label: 100 * find_equilibrium(replace(p, kappa=kappa, chi=chi, x1=exports)).pi1
+                for label, (kappa, chi) in corners.items()
+            }
+            for column, exports in {"without the loss": p.x2, "with the loss": p.x1}.items()
+        }
+    ).round(10)
+    return table.assign(**{"due to the loss": table["with the loss"] - table["without the loss"]})
 
 
 def _score_numbers(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
-    free = unrestricted(p)
+    free = Equilibrium(*grid.iloc[0])
     for name in ("c1", "c2", "m1", "m2", "h1", "h2", "y1", "y2", "w1", "w2", "e1", "e2", "p1_m"):
         card.score("section_4.2", f"{name} without restrictions", grid[name].iloc[0])
     card.score("section_4.2", "i1 without restrictions", 100 * grid["i1"].iloc[0], note="Per cent.")
-    card.score("section_4.2", "pi1 at the tightest restrictions, per cent", 100 * grid["pi1"].iloc[-1])
+    inflation = inflation_by_source(p)
+    total, due = inflation.loc["both", ["with the loss", "due to the loss"]]
+    note = f"The export loss accounts for {due:.2f} points; the restrictions alone give the rest."
+    card.score("section_4.2", "pi1 at the tightest restrictions, per cent", total, note=note)
+    for regime in ("financial only", "import only", "both"):
+        due = inflation.loc[regime, "due to the loss"]
+        card.claim(
+            "section_5", f"the export loss raises inflation: {regime}", due > 0, f"It adds {due:.2f} points."
+        )
 
     section = "section_3.2.7"
     printed = published(_PAPER).loc[section]
@@ -71,16 +93,15 @@ def _score_numbers(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
 
 def _score_levels(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
     before, after = before_the_shock(p), Equilibrium(*grid.iloc[0])
-    still = find_equilibrium(replace(p, kappa=0, chi=0, x1=p.x2))
     financial = grid.xs(0, level="chi").iloc[1:]
     taxed = grid.drop(0, level="chi")
     equalities = {
-        "before the shock, output, hours and consumption are equal in both periods": (
-            [still.y1, still.h1, still.c1],
-            [still.y2, still.h2, still.c2],
+        "with no shock or restrictions, output, hours and consumption are equal in both periods": (
+            [before.y1, before.h1, before.c1],
+            [before.y2, before.h2, before.c2],
         ),
-        "before the shock, imports equal exports and b2 is 0": (
-            [still.m1, still.m2, still.b2],
+        "with no shock or restrictions, imports equal exports and b2 is 0": (
+            [before.m1, before.m2, before.b2],
             [p.x2, p.x2, 0],
         ),
         "without restrictions, p1_flex and p1_fix stay at 1": ([after.p1_flex, after.p1_fix], [1, 1]),
@@ -94,9 +115,10 @@ def _score_levels(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
         gap = np.abs(np.subtract(left, right)).max()
         card.claim("section_4.2", item, gap < _EQUAL, f"Gap of {gap:.2g}." if gap >= _EQUAL else "")
     positives = {
-        "without restrictions, the shock raises e1": after.e1 - before.e1,
-        "without restrictions, the shock lowers w1": before.w1 - after.w1,
-        "without restrictions, the shock lowers imports": before.m1 - after.m1,
+        "without restrictions, the shock raises e1 and e2": min(after.e1 - before.e1, after.e2 - before.e2),
+        "without restrictions, the shock lowers w1 and w2": min(before.w1 - after.w1, before.w2 - after.w2),
+        "without restrictions, the shock lowers m1 and m2": min(before.m1 - after.m1, before.m2 - after.m2),
+        "at chi = 0 and kappa > 0, e1 exceeds e2": (financial["e1"] - financial["e2"]).min(),
         "without restrictions, the economy borrows": -after.b2,
         "at chi = 0 and kappa > 0, inflation is positive": financial["pi1"].min(),
         "at chi = 0 and kappa > 0, i1 is above its level before the shock": financial["i1"].min() - before.i1,
@@ -131,9 +153,12 @@ def _score_slope(card: Scorecard, exhibit: str, grid: pd.DataFrame, claim: re.Ma
     sign = 1 if direction == "rises" else -1
     agrees = sign * lines.diff().iloc[1:] > 1e-12
     evidence = f"True at {agrees.to_numpy().sum()} of {agrees.size} steps."
+    if name == "the present value of consumption":
+        evidence += " This is how we read a lower consumption profile, since c2 itself rises."
     if not agrees.all(axis=None):
         against = np.flatnonzero(~agrees.all(axis=1))
         span = f"{lines.index[against[0]]:g} and {lines.index[against[-1] + 1]:g}"
         ends = "holds" if (sign * (lines.iloc[-1] - lines.iloc[0]) > 0).all() else "fails too"
-        evidence += f" The slope is the other way between {along} = {span}; from end to end the claim {ends}."
+        evidence += f" The slope is the other way between {along} = {span}."
+        evidence += f" Between the ends of the range the claim {ends}."
     card.claim(exhibit, claim[0], bool(agrees.all(axis=None)), evidence)

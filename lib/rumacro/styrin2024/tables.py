@@ -1,5 +1,7 @@
 """Tables A1 and A3, and the names that figures give to the variables."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from rumacro.styrin2024.model import Equilibrium, Parameters
@@ -28,10 +30,10 @@ VARIABLES = {
 }
 
 
-def variables(**equilibria: Equilibrium | pd.Series) -> pd.DataFrame:
+def variables(equilibria: Mapping[str, Equilibrium | pd.Series]) -> pd.DataFrame:
     """Table A1, with a column for each equilibrium given."""
     table = pd.DataFrame({"meaning": {name: meaning for name, (_, meaning, _) in VARIABLES.items()}})
-    columns = {label.replace("_", " "): list(values) for label, values in equilibria.items()}
+    columns = {label: list(values) for label, values in equilibria.items()}
     return table.assign(**columns).rename_axis("variable")
 
 
@@ -47,7 +49,7 @@ def calibration(p: Parameters) -> pd.DataFrame:
         "ξ": ("Share of sellers with preset prices", f"{p.xi:g}"),
         "x₁": ("Period-1 export revenue, after and before the shock", f"{p.x1:g}, {p.x2:g}"),
         "x₂": ("Period-2 export revenue", f"{p.x2:g}"),
-        "i*": ("World interest rate, 1/β − 1", f"{p.i_star:.4f}"),
+        "i*": ("World interest rate" + ", 1/β − 1" * (p.world_rate is None), f"{p.i_star:.4f}"),
         "γ_π": ("Response of the policy rate to inflation", f"{p.gamma_pi:g}"),
         "κ": ("Tightness of the financial restriction", f"0 to {p.kappa:g}"),
         "χ": ("Tightness of the import restriction", f"0 to {p.chi:g}"),

@@ -54,5 +54,5 @@ def _logs(v: Equilibrium) -> dict[str, float]:
         "consumption": log(v.c1),
         "hours": log(v.h1),
         "imports": log(v.m1),
-        "exchange rate": log(v.e1 * (1 + v.pi1)),
+        "nominal exchange rate": log(v.e1 * (1 + v.pi1)),
     }
