@@ -2,7 +2,6 @@
 
 from itertools import product
 
-import numpy as np
 import pytest
 
 from rumacro.eliseev2021 import Parameters, multipliers
@@ -13,10 +12,6 @@ def test_the_sliders_start_at_the_papers_estimates():
     assert Parameters(**EXPLORER.paper_values) == Parameters()
     bars = EXPLORER.view(EXPLORER.paper_values).panels[0]
     assert bars.lines["total"][-1] == pytest.approx(multipliers().at["p", "s"])
-    # Table 4's direct pass-through to retail imports, tradables and the CPI.
-    assert np.take(bars.lines["direct, at given home costs"], [1, 2, 4]) == pytest.approx(
-        [0.644, 0.271, 0.201], abs=0.001
-    )
 
 
 def test_at_every_corner_contributions_add_up_or_the_reason_is_given():

@@ -40,23 +40,20 @@ def compute(delta: float, sigma: float, kappa: float, alpha: float, psi: float) 
         )
     m = multipliers(p)
     total = pass_through(m.to_numpy())
-    retail = (1 - p.eta) * (1 - p.xi_f)
-    direct = [1 - p.xi_f, retail, (1 - p.gamma_h) * retail, 0.0, p.gamma_t * (1 - p.gamma_h) * retail]
-    bars = {"total": [float(total[price]) for price in _PRICES], "direct, at given home costs": direct}
-    panels = [
-        Panel("Pass-through", list(_PRICES.values()), bars, ylabel="% per 1% of depreciation", bars=True)
-    ]
+    bars = {"total": [float(total[price]) for price in _PRICES]}
+    panels = [Panel("Total pass-through", list(_PRICES.values()), bars, ylabel="elasticity", bars=True)]
 
     sizes, parts = decompose(_BASELINE, theta)
     grouped = 100 * np.array([np.isin(list(sizes), group) for group in _GROUPS.values()]) @ parts
     for name in ("p", "q", "w_n"):
         column = grouped[:, ENDOGENOUS.index(name)]
-        title = f"Contributions to the {LABELS[name]}, 2012-2018"
+        title = f"What moved the {LABELS[name]}, 2012-2018"
         panels.append(
             Panel(title, list(_GROUPS), {"contribution": column}, ylabel="log growth, %", bars=True)
         )
     text = (
-        f"Pass-through to the CPI is {total['cpi']:.3f}. The real exchange rate has an elasticity of "
+        f"Pass-through to the CPI is {total['cpi']:.3f}, of which {lines(p).nu_f:.3f} comes directly through "
+        "imports. The real exchange rate has an elasticity of "
         f"{m.at['q', 'z_h']:.3f} to productivity in tradables and {m.at['q', 'p_o']:.3f} to resource prices. "
         f"To fit the data, labour supply must have shifted by {sizes['n']:.1%}, the export share by "
         f"{sizes['omega']:.1%}, and the CPI must be mismeasured by {sizes['ep']:.1%}."

@@ -81,9 +81,9 @@ def equilibrium_lines(cases: Mapping[str, Parameters], shock: str) -> Figure:
             axes.plot(wage(q, shock, 1), q, color=colour, label=f"{name}, after")
         _mark(axes, 0, 0, "$E_0$", PAPER)
         w_1, q_1 = multipliers(p).loc[["w", "q"], shock]
-        _mark(axes, w_1, q_1, f"$E_1$\nq = {q_1:+.3f}", PAPER, (9, -12))
+        _mark(axes, w_1, q_1, f"$E_1$: q = {q_1:+.3f}", PAPER, (12, -15))
         if shock == "z_h":
-            _mark(axes, p.gamma_t, p.gamma_t - 1, "Balassa–\nSamuelson", PALETTE[1], (-8, -22))
+            _mark(axes, p.gamma_t, p.gamma_t - 1, "Balassa–\nSamuelson", PALETTE[1], (9, 6))
         axes.set(title=title, xlabel="Real wage w, %", xlim=(-0.4, 1.2), ylim=tuple(q))
     axes_list[0].set_ylabel("Real exchange rate q, %\n(higher: weaker rouble)")
     shared_legend(figure)
