@@ -1,0 +1,161 @@
+"""One Markov chain: Gibbs sweeps, interleaved with Hamiltonian moves that integrate the path out."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+from scipy.linalg import lapack
+
+from rumacro.numerics.drifting_var import conditionals
+from rumacro.numerics.drifting_var.bridge import Bridge
+from rumacro.numerics.drifting_var.marginal import Marginal, Point
+from rumacro.numerics.drifting_var.model import Model, State
+from rumacro.numerics.drifting_var.paths import PathPosterior, is_stable
+from rumacro.numerics.drifting_var.products import Array
+from rumacro.numerics.drifting_var.relabelling import relabelled
+
+RELABELLINGS = 3
+LEAPFROG_STEPS = 16
+SWEEPS_PER_MOVE = 2
+TARGET_ACCEPTANCE = 0.8
+# A trajectory whose energy rises by this much has diverged, and is rejected.
+DIVERGENCE = 1000.0
+# Above this σ, a log volatility wanders by about 1 in 45 periods, which the data can notice.
+MOVING_SIGMA = 0.15
+
+
+def sweep(model: Model, state: State, rng: Generator) -> None:
+    """Draw the path, Ω, B, ln h and σ, each given the rest (Cogley and Sargent 2005)."""
+    prior = model.prior
+    posterior = PathPosterior(model, state, lapack.dpotrf(state.drift)[0])
+    if model.stable:
+        state.path, state.shocks = posterior.slice_stable(state.path, state.shocks, rng)
+    else:
+        state.path, state.shocks = posterior.draw(rng)
+    state.drift = conditionals.draw_drift(state.path, prior, rng)
+    logs = state.log_volatility
+    state.shocks, state.impact = conditionals.draw_impact(state.shocks, state.impact, logs, prior, rng)
+    state.log_volatility = conditionals.draw_log_volatility(state.shocks, logs, state.sigma, prior, rng)
+    state.sigma = conditionals.draw_sigma(state.log_volatility, prior, rng)
+
+
+class Chain:
+    """A state, its random numbers and the tuning of its Hamiltonian move."""
+
+    def __init__(self, model: Model, rng: Generator) -> None:
+        self.rng = rng
+        self.state, noise = dispersed_start(model, rng)
+        self.marginal = Marginal(model, noise)
+        self.step, self.scales = 0.1, np.ones(self.marginal.size)
+
+    def advance(self) -> tuple[Point, float]:
+        """One iteration. Returns where its Hamiltonian move began, and that move's acceptance probability."""
+        with np.errstate(all="ignore"):  # a proposal that overflows gives NaN, which every test rejects
+            if len(self.state.sigma) > 1:
+                self._relabel()
+            move = self._hamiltonian_move()
+        for _ in range(SWEEPS_PER_MOVE):
+            sweep(self.marginal.model, self.state, self.rng)
+        return move
+
+    def warm_up(self, iterations: int) -> None:
+        """Tune the step throughout; between windows, the volatilities' coordinates and then the scales."""
+        for window, share in enumerate([0.1, 0.2, 0.15, 0.35, 0.2]):
+            points = []
+            for _ in range(max(round(share * iterations), 5)):
+                point, acceptance = self.advance()
+                self.step *= np.exp((0.03 if window == 4 else 0.15) * (acceptance - TARGET_ACCEPTANCE))
+                points.append(point)
+            if window == 1:
+                self.marginal.bridge = Bridge(self.marginal.model.prior, _information(points))
+            elif window in (2, 3):
+                # For a normal target, both a coordinate's spread and its gradient's inverse are its scale.
+                positions = np.array([point.position for point in points])
+                spread = 1.25 * np.abs(positions - np.median(positions, axis=0)).mean(axis=0)
+                inverse = 1 / np.std([point.gradient for point in points], axis=0)
+                self.scales = np.minimum(np.sqrt(spread * inverse), 2 * inverse)
+
+    def _relabel(self) -> None:
+        """Metropolis steps between modes. They are drawn alike, so that together they are reversible."""
+        model, state, rng = self.marginal.model, self.state, self.rng
+        root = lapack.dpotrf(state.drift)[0]
+        likelihood = PathPosterior(model, state, root).log_likelihood()
+        for _ in range(RELABELLINGS):
+            moved, log_ratio = relabelled(state, model.prior, rng)
+            proposed = PathPosterior(model, moved, root).log_likelihood()
+            if log_ratio + proposed - likelihood > -rng.standard_exponential():
+                state, likelihood = moved, proposed
+        if state is not self.state:
+            self._adopt(state, root, root)
+
+    def _hamiltonian_move(self) -> tuple[Point, float]:
+        start = self.marginal.evaluate(self.marginal.position(self.state))
+        end, acceptance = self._trajectory(start)
+        if self.rng.random() < acceptance:
+            unknowns = {name: getattr(end, name) for name in ("drift", "log_volatility", "sigma", "impact")}
+            self._adopt(replace(self.state, **unknowns), start.drift_root, end.drift_root)
+        return start, acceptance
+
+    def _adopt(self, moved: State, old_root: Array, new_root: Array) -> None:
+        """Finish a move of Ω, B, ln h and σ that was accepted with the path integrated out.
+
+        Without the stability condition, the sweep that follows redraws the path. With it, the path is
+        carried along by holding its prior disturbances fixed, and the move stands only if it stays stable.
+        The disturbances are independent of all else, so this second test completes the exact probability.
+        """
+        model, state = self.marginal.model, self.state
+        if model.stable:
+            normals = PathPosterior(model, state, old_root).released(state.path, state.shocks, self.rng)
+            moved.path, moved.shocks = PathPosterior(model, moved, new_root).fitted(normals)
+        if not model.stable or is_stable(moved.path):
+            self.state = moved
+
+    def _trajectory(self, start: Point) -> tuple[Point, float]:
+        """Leapfrog steps from a fresh momentum; a random step size avoids resonance and escapes narrows.
+
+        With a tangent and a sine for the step, a standard normal coordinate is integrated without error.
+        Most of Ω's coordinates are nearly that, and their errors would otherwise add up to limit the step.
+        """
+        angle = min(self.step, 1.0) * self.rng.uniform(0.5, 1.4)
+        kick, glide = np.tan(angle / 2) * self.scales, np.sin(angle) * self.scales
+        momentum = self.rng.standard_normal(len(kick))
+        energy = momentum @ momentum / 2 - start.log_density
+        point = start
+        for _ in range(LEAPFROG_STEPS):
+            momentum += kick * point.gradient
+            point = self.marginal.evaluate(point.position + glide * momentum)
+            momentum += kick * point.gradient
+            error = momentum @ momentum / 2 - point.log_density - energy
+            if not abs(error) < DIVERGENCE:
+                return start, 0.0
+        return point, float(np.exp(-max(error, 0.0)))
+
+
+def _information(points: list[Point]) -> Array:
+    """What the data tell about each ln h (T, n), where it matters: at the points where that h does move."""
+    squares = np.array([point.by_log_volatility for point in points]) ** 2
+    moving = np.array([point.sigma for point in points]) > MOVING_SIGMA
+    information = np.zeros(squares.shape[1:])
+    for i in np.flatnonzero(moving.mean(axis=0) > 0.2):
+        information[:, i] = np.median(squares[moving[:, i], :, i], axis=0)
+    return information
+
+
+def dispersed_start(model: Model, rng: Generator) -> tuple[State, Array]:
+    """A random state around the constant VAR, shrunk until stable; and that VAR's residual covariance."""
+    (periods, n), prior = model.y.shape, model.prior
+    coefficients = np.linalg.lstsq(model.x, model.y)[0]
+    while model.stable and not is_stable(np.array([coefficients, coefficients])):
+        coefficients[1:] *= 0.9
+    residuals = model.y - model.x @ coefficients
+    # A trace of the prior keeps the covariance positive definite however well the VAR fits.
+    noise = (residuals.T @ residuals + 1e-3 * np.diag(np.exp(prior.log_volatility_mean))) / periods
+    sigma = np.exp(rng.uniform(np.log(0.01), np.log(0.5), n))
+    walk = (sigma * rng.standard_normal((periods + 1, n))).cumsum(axis=0)
+    log_volatility = np.log(np.diag(noise)) + rng.standard_normal(n) + walk - walk.mean(axis=0)
+    drift = prior.drift_scale / prior.drift_degrees * np.exp(rng.uniform(0, 4))
+    path = np.tile(coefficients, (periods + 1, 1, 1))
+    state = State(path, residuals, drift, log_volatility, sigma, np.eye(n))
+    for _ in range(20):
+        sweep(model, state, rng)
+    return state, noise
