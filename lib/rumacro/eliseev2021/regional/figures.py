@@ -117,17 +117,17 @@ def predictive_check(observed: pd.Series, simulated: pd.DataFrame) -> Figure:
 
 def argument(draws: Mapping[str, Mapping[str, ArrayLike]], printed: Mapping[str, float]) -> Figure:
     """Medians with 50% and 90% intervals: one panel a concept of pass-through, one row a distribution."""
-    figure, axes = panels(len(draws), 1, height=4.6, sharex=True)
+    figure, axes = panels(len(draws), 1, height=4.0, sharex=True)
     for ax, (title, rows) in zip(axes, draws.items(), strict=True):
         for row, (name, values) in enumerate(rows.items()):
             colour = _PRIOR if name == "prior" else _POSTERIOR
             _draw_intervals(ax, row, values, color=colour)
         ax.axvline(printed[title], color=PAPER, ls="--", lw=1, zorder=1, label="paper's estimate")
         ax.set_yticks(range(len(rows)), list(rows))
-        ax.set_ylim(len(rows) - 0.5, -0.7)
+        ax.set_ylim(len(rows) - 0.5, -0.5)
         ax.set_title(title, loc="left")
     axes[-1].set_xlabel("% change of the CPI per 1% depreciation")
-    axes[-1].set_xlim(min(0, axes[-1].get_xlim()[0]), max(1.1, axes[-1].get_xlim()[1]))
+    axes[-1].set_xlim(min(0, axes[-1].get_xlim()[0]), max(1.05, axes[-1].get_xlim()[1]))
     shared_legend(figure)
     return figure
 
@@ -138,8 +138,7 @@ def _draw_intervals(ax: Axes, row: int, values: ArrayLike, **style: Any) -> None
     ax.hlines(row, q25, q75, lw=7, **style)
     ax.plot(median, row, "|", markersize=12, markeredgewidth=2, **style)
     text = f"{median:.3f} [{q05:.3f}, {q95:.3f}]"
-    box = {"facecolor": "white", "pad": 0.5, "lw": 0}
-    ax.annotate(text, (median, row), (0, 8), textcoords="offset points", ha="center", size=8, bbox=box)
+    ax.text(1.01, row, text, transform=ax.get_yaxis_transform(), va="center")
 
 
 def _parameter_panels() -> tuple[Figure, list[Axes]]:
