@@ -16,7 +16,7 @@ _kernel = njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc",
 _MAX_STEPS = 22
 _NEGLIGIBLE = 1e-26  # for a product of two squared norms
 _SINGULAR = 1e-10  # a forecast variance this small, relative to what it was before conditioning
-_AMPLIFICATION = 1e8  # of a squared norm; beyond it, cancellation costs more than half the digits
+_AMPLIFICATION = 1e3  # of |A|²; the relative rounding error grows as its square
 
 
 @_kernel
@@ -58,7 +58,10 @@ def solve_policy(jacobian: np.ndarray, forward: np.ndarray, states: np.ndarray) 
         if size_e < 1e-2 and size_f < 1e-2 and size_e * size_f < _NEGLIGIBLE:
             feedback = _identity_plus(-1.0, np.dot(first_x, y))
             transition, _, _ = _solve_pair(feedback, _rows(by_driver, states), np.empty((ns, 0)))
-            return _add(by_driver, 1.0, np.dot(by_expectation, np.dot(y, transition)))
+            policy = _add(by_driver, 1.0, np.dot(by_expectation, np.dot(y, transition)))
+            if _inner(policy, policy) < np.inf:
+                return policy
+            break
     return np.empty((0, 0))
 
 

@@ -21,7 +21,10 @@ _SINGULAR = 1e-12
 
 
 class StateSpace(NamedTuple):
-    """`transition` is [T, R] and `measurement` is [Z, D]."""
+    """`transition` is [T, R] and `measurement` is [Z, D].
+
+    `propagate` and `impulse_responses` also take a stack of models, along a leading axis.
+    """
 
     transition: np.ndarray
     measurement: np.ndarray
@@ -29,11 +32,11 @@ class StateSpace(NamedTuple):
 
     @property
     def states(self) -> int:
-        return len(self.transition)
+        return self.transition.shape[-2]
 
     @property
     def shocks(self) -> int:
-        return self.transition.shape[1] - self.states
+        return self.transition.shape[-1] - self.states
 
 
 class Smoothed(NamedTuple):
@@ -90,16 +93,17 @@ def propagate(model: StateSpace, initial_state: np.ndarray, shocks: np.ndarray) 
     state, path = initial_state, []
     for shock in shocks:
         drivers = np.concatenate([state, shock], axis=-1)
-        path.append(drivers @ model.measurement.T)
-        state = drivers @ model.transition.T
+        path.append(drivers @ model.measurement.mT)
+        state = drivers @ model.transition.mT
     return np.array(path)
 
 
 def impulse_responses(model: StateSpace, horizon: int) -> np.ndarray:
-    """(horizon, shocks, series): the responses to one standard deviation of each shock."""
-    impulses = np.zeros((horizon, model.shocks, model.shocks))
+    """(horizon, ..., shocks, series): the responses to one standard deviation of each shock."""
+    stack = model.transition.shape[:-2]
+    impulses = np.zeros((horizon, *stack, model.shocks, model.shocks))
     impulses[0] = np.eye(model.shocks)
-    return propagate(model, np.zeros((model.shocks, model.states)), impulses)
+    return propagate(model, np.zeros((*stack, model.shocks, model.states)), impulses)
 
 
 def contributions(model: StateSpace, smoothed: Smoothed) -> np.ndarray:

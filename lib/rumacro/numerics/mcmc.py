@@ -18,7 +18,7 @@ from rumacro.numerics.mixture import DEGREES, Mixture, fit
 
 _TUNING_ROUNDS = (0.03, 0.05, 0.08, 0.12, 0.17, 0.25, 0.3)  # shares of the tuning steps
 _LOCAL_EVERY = 3
-_PERSISTENCE = (0.6, 0.98)  # of a Crank-Nicolson step, drawn uniformly; near one it is a random walk
+_STRIDE = (0.02, 0.8)  # of a local step, drawn uniformly; a short one is a random walk, which never sticks
 
 
 Seed = int | np.random.SeedSequence | np.random.Generator
@@ -68,7 +68,7 @@ def run_chain(
     for step in range(steps):
         if local := step % _LOCAL_EVERY == 0:
             noise = (
-                rng.uniform(*_PERSISTENCE),
+                rng.uniform(*_STRIDE),
                 rng.random(),
                 rng.chisquare(DEGREES + n),
                 rng.standard_normal(n),
@@ -105,7 +105,7 @@ def _crank_nicolson(
     inverse_roots: np.ndarray,
     roots: np.ndarray,
     degrees: float,
-    persistence: float,
+    stride: float,
     uniform: float,
     chi_square: float,
     normal: np.ndarray,
@@ -116,7 +116,7 @@ def _crank_nicolson(
     while k < len(logs) - 1 and uniform > math.exp(logs[k] - log_q):
         uniform -= math.exp(logs[k] - log_q)
         k += 1
-    spread = math.sqrt((1 - persistence**2) * (degrees + distances[k]) / chi_square)
+    persistence, spread = math.sqrt(1 - stride**2), stride * math.sqrt((degrees + distances[k]) / chi_square)
     candidate = np.empty(len(point))
     for i in range(len(point)):
         candidate[i] = centres[k, i] + persistence * (point[i] - centres[k, i])

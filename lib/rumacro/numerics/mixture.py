@@ -85,10 +85,10 @@ def fit(draws: np.ndarray, modes: Mixture, scouting: float) -> Mixture:
         return Mixture(modes.weights, np.vstack([centre, modes.centres[1:]]), modes.roots)
 
     white = (points - centre) @ modes.inverse_roots[0].T
-    ridge = np.linalg.eigh(white.T * weights @ white)[1][:, -1]
-    position = white @ ridge
-    position *= np.sign(weights @ position**3)  # the longer tail last, whatever the eigenvector's sign
+    position = _along_widest(white, weights)
     slices = np.searchsorted(np.quantile(position, _SLICES), position)
+    end = slices == slices.max()
+    slices[end] += _along_widest(white[end], weights[end]) > 0  # a bent ridge has both arms at its long end
     shares = (slices == np.unique(slices)[:, None]).astype(float)
     mixture = _maximise(points, shares * weights, shares * weights, modes.roots[0])
     for _ in range(_EM_STEPS):
@@ -96,13 +96,20 @@ def fit(draws: np.ndarray, modes: Mixture, scouting: float) -> Mixture:
         shares = shares * weights + 1e-300
         mixture = _maximise(points, shares, shares * (DEGREES + n) / (DEGREES + distances), modes.roots[0])
 
-    ends = [0, -1]
-    scouts = [0.25, 0.5, *(0.25 * modes.weights)]
+    ends = [0, -2, -1]
+    scouts = [0.2, 0.3, 0.3, *(0.2 * modes.weights)]
     return Mixture(
         np.append((1 - scouting) * mixture.weights, scouting * np.array(scouts)),
         np.vstack([mixture.centres, centre + 1.5 * (mixture.centres[ends] - centre), modes.centres]),
         np.vstack([mixture.roots, 1.15 * mixture.roots[ends], 1.15 * modes.roots]),
     )
+
+
+def _along_widest(points: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Positions along the first principal axis, with the longer tail positive."""
+    centred = points - np.average(points, axis=0, weights=weights)
+    position = centred @ np.linalg.eigh(centred.T * weights @ centred)[1][:, -1]
+    return position * np.sign(weights @ position**3)
 
 
 def _maximise(points: np.ndarray, shares: np.ndarray, pulls: np.ndarray, anchor: np.ndarray) -> Mixture:
@@ -120,5 +127,5 @@ def _maximise(points: np.ndarray, shares: np.ndarray, pulls: np.ndarray, anchor:
 
     average = leaning(np.tensordot(masses, scales, 1), shares.sum(axis=0), anchor @ anchor.T, 6 * n)
     roots = [np.linalg.cholesky(leaning(*own, average, 6 * n)) for own in zip(scales, shares, strict=True)]
-    masses = np.maximum(masses, 0.04)
+    masses = np.maximum(masses, 0.03)
     return Mixture(masses / masses.sum(), centres, np.array(roots))

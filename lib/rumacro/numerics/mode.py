@@ -16,7 +16,7 @@ from rumacro.errors import ModelError
 from rumacro.numerics.posterior import Posterior
 
 _SAME_MODE = 0.1  # largest difference in any coordinate of z
-_ON_BOUND = 1e-4  # distance from a bound, relative to that of the prior mean
+_NEAR_BOUND = 0.05  # distance from a bound, relative to that of the prior mean
 _UNCLIMBED = 0.01  # log density that a Newton step would still gain
 
 
@@ -86,7 +86,7 @@ def _describe(posterior: Posterior, z: np.ndarray, starts: int) -> Mode:
     x, _, log_jacobian = posterior.prior.constrain(z)
     height = posterior.height(z)
     gradient, hessian = derivatives(posterior.height, z)
-    problem = _problem(posterior, x, gradient, -hessian)
+    problem = _problem(posterior, z, gradient, -hessian)
     laplace = math.nan
     if not problem:
         laplace = (
@@ -95,11 +95,13 @@ def _describe(posterior: Posterior, z: np.ndarray, starts: int) -> Mode:
     return Mode(z, x, height, -hessian, laplace, starts, problem)
 
 
-def _problem(posterior: Posterior, x: np.ndarray, gradient: np.ndarray, precision: np.ndarray) -> str:
-    names = posterior.prior.names
-    for value, (name, prior) in zip(x, posterior.prior.marginals.items(), strict=True):
-        for bound in filter(math.isfinite, (prior.low, prior.high)):
-            if abs(value - bound) < _ON_BOUND * abs(prior.mean - bound):
+def _problem(posterior: Posterior, z: np.ndarray, gradient: np.ndarray, precision: np.ndarray) -> str:
+    names, x, height = posterior.prior.names, posterior.prior.constrain(z)[0], posterior.height(z)
+    # A bound is infinitely far away in z, so a search stops short of it: see if going on would lose anything.
+    for value, axis, (name, prior) in zip(x, np.eye(len(z)), posterior.prior.marginals.items(), strict=True):
+        for bound, direction in ((prior.low, -axis), (prior.high, axis)):
+            near = abs(value - bound) < _NEAR_BOUND * abs(prior.mean - bound)
+            if near and posterior.height(z + direction) > height - _UNCLIMBED:
                 return f"{name} is on its bound, {bound:g}"
     if not np.isfinite(precision).all():
         return "it is on the edge of the region where the model has a solution"

@@ -30,9 +30,7 @@ class Recipe:
     cycle: Literal["ratio", "log"] = "ratio"  # level over its trend less one, or the cycle of the log
     adjustment: Literal["X-13", "X-13, no outliers", "STL"] = "X-13"  # STL anyway where X-13 is missing
     volumes: Literal["OECD", "Rosstat"] = "OECD"  # of consumption and imports, up to 2010
-    investment: Literal["with inventories", "additive", "multiplicative", "residual", "fixed"] = (
-        "with inventories"
-    )
+    investment: Literal["with inventories", "multiplicative", "residual", "fixed"] = "with inventories"
     output: Literal["C + I - M", "GDP - X"] = "C + I - M"
     wage_deflator: Literal["consumption", "CPI"] = "consumption"
     relative_price: Literal["deflators", "real exchange rate"] = "deflators"
@@ -61,6 +59,8 @@ def sample(start: str, end: str) -> pd.PeriodIndex:
         if not re.fullmatch(r"[12]\d{3}-?[Qq][1-4]", str(value)):
             raise ParameterError(f"{name} is {value!r} and must be a quarter such as '1995Q1'.")
     quarters = pd.period_range(start, end, freq="Q", name="quarter")
+    if quarters.empty:
+        raise ParameterError(f"The sample {start} to {end} ends before it starts.")
     if len(quarters) < MIN_QUARTERS:
         raise ParameterError(
             f"The sample {start} to {end} has {len(quarters)} quarters; a trend and up to 25 parameters "
@@ -70,10 +70,80 @@ def sample(start: str, end: str) -> pd.PeriodIndex:
 
 
 def levels(statistics: Statistics, start: str, end: str, recipe: Recipe) -> pd.DataFrame:
-    """The seasonally adjusted series before detrending: volumes in 2003 roubles, and the depreciation rate."""
+    """The seasonally adjusted series before detrending, with volumes in 2003 roubles."""
     quarters = sample(start, end)
-    source = _Source(statistics, recipe, last=max(quarters[-1], pd.Period(END, "Q")))
-    official = source.quarterly
+    chosen = _all_levels(_Source(statistics, recipe, max(quarters[-1], pd.Period(END)))).reindex(quarters)
+    if chosen.isna().to_numpy().any():
+        complete = _all_levels(_Source(statistics, recipe, None)).dropna().index
+        raise DataError(
+            f"The sample {start} to {end} is outside the data: all eight series can be built from "
+            f"{complete[0]} to {complete[-1]}."
+        )
+    return chosen
+
+
+def cycles(adjusted: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
+    """Deviations from the Hodrick-Prescott trend, as fractions."""
+    from statsmodels.tsa.filters.hp_filter import hpfilter
+
+    table = {}
+    for name, series in adjusted.items():
+        cycle, trend = hpfilter(series, recipe.hp_lambda)
+        if name == "depreciation":  # already a rate
+            table[name] = series - series.mean() if recipe.depreciation == "unfiltered" else cycle
+        elif (series if recipe.cycle == "log" else trend).min() <= 0:
+            raise DataError(
+                f"{name} has no cycle as a fraction of its trend: with hp_lambda = {recipe.hp_lambda:g}, "
+                "the series or the trend is not positive throughout. Try a smaller hp_lambda."
+            )
+        elif recipe.cycle == "log":
+            table[name] = hpfilter(np.log(series), recipe.hp_lambda)[0]
+        else:
+            table[name] = cycle / trend
+    return pd.DataFrame(table)
+
+
+def expenditure_shares(statistics: Statistics, start: str, end: str) -> dict[str, float]:
+    """Average shares of imports and of consumption in consumption plus investment, at current prices."""
+    source = _Source(statistics, Recipe(), pd.Period(END, "Q"))
+    gdp, exports, imports, investment = (
+        source.nominal(f"{name}_nominal", f"{name}_nominal_sa").reindex(sample(start, end))
+        for name in ("gdp", "exports", "imports", "gross_capital_formation")
+    )
+    spending = gdp - exports + imports
+    return {"imports": (imports / spending).mean(), "consumption": 1 - (investment / spending).mean()}
+
+
+@dataclass(frozen=True)
+class _Source:
+    """Raw series at quarterly frequency. Seasonal adjustment sees 1995Q1 to `last`, as the paper's did."""
+
+    statistics: Statistics
+    recipe: Recipe
+    last: pd.Period | None
+
+    def quarterly(self, name: str) -> pd.Series:
+        series = self.statistics.series(name)
+        return series if series.index.freqstr.startswith("Q") else _quarterly_means(series)
+
+    def adjust(self, series: pd.Series, log: bool | None = None) -> pd.Series:
+        return seasonal.adjust(
+            series.loc[pd.Period(START, "Q") : self.last],
+            log=log,
+            outliers=self.recipe.adjustment != "X-13, no outliers",
+            using="STL" if self.recipe.adjustment == "STL" else None,
+        )
+
+    def adjusted(self, name: str) -> pd.Series:
+        return self.adjust(self.quarterly(name))
+
+    def nominal(self, rosstat: str, oecd: str) -> pd.Series:
+        """The OECD's adjusted values, which start in 2003, carried back with Rosstat's."""
+        return _carried_back(self.quarterly(oecd), self.adjusted(rosstat))
+
+
+def _all_levels(source: _Source) -> pd.DataFrame:
+    official, recipe = source.quarterly, source.recipe
 
     households = _valued(
         official("hh_npish_consumption_real_sa"), official("hh_npish_consumption_nominal_sa")
@@ -105,7 +175,7 @@ def levels(statistics: Statistics, start: str, end: str, recipe: Recipe) -> pd.D
     else:
         exports = export_value / official("rub_per_usd")
 
-    table = pd.DataFrame(
+    return pd.DataFrame(
         {
             "output": output,
             "consumption": consumption,
@@ -116,66 +186,7 @@ def levels(statistics: Statistics, start: str, end: str, recipe: Recipe) -> pd.D
             "depreciation": _depreciation(source),
             "exports": exports,
         }
-    )
-    chosen = table.reindex(quarters)[OBSERVABLES]
-    if chosen.isna().to_numpy().any():
-        complete = table.dropna().index
-        raise DataError(
-            f"The sample {start} to {end} is outside the data: all eight series can be built from "
-            f"{complete[0]} to {complete[-1]}."
-        )
-    return chosen
-
-
-def cycles(adjusted: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
-    """Deviations from the Hodrick-Prescott trend, as fractions."""
-    from statsmodels.tsa.filters.hp_filter import hpfilter
-
-    table = {}
-    for name, series in adjusted.items():
-        if name == "depreciation":  # already a rate
-            cycle, trend = hpfilter(series, recipe.hp_lambda)
-            table[name] = series - series.mean() if recipe.depreciation == "unfiltered" else cycle
-            continue
-        if recipe.cycle == "log" and series.min() > 0:
-            table[name] = hpfilter(np.log(series), recipe.hp_lambda)[0]
-            continue
-        cycle, trend = hpfilter(series, recipe.hp_lambda)
-        if recipe.cycle == "log" or trend.min() <= 0:
-            raise DataError(
-                f"{name} or its trend is not positive with hp_lambda = {recipe.hp_lambda:g}, so it has no "
-                "cycle as a fraction of trend. Use a smaller hp_lambda or a shorter sample."
-            )
-        table[name] = cycle / trend
-    return pd.DataFrame(table)
-
-
-@dataclass(frozen=True)
-class _Source:
-    """Raw series at quarterly frequency. Seasonal adjustment sees 1995Q1 to `last`, as the paper's did."""
-
-    statistics: Statistics
-    recipe: Recipe
-    last: pd.Period
-
-    def quarterly(self, name: str) -> pd.Series:
-        series = self.statistics.series(name)
-        return series if series.index.freqstr.startswith("Q") else _quarterly_means(series)
-
-    def adjust(self, series: pd.Series, log: bool | None = None) -> pd.Series:
-        return seasonal.adjust(
-            series.loc[pd.Period(START, "Q") : self.last],
-            log=log,
-            outliers=self.recipe.adjustment != "X-13, no outliers",
-            using="STL" if self.recipe.adjustment == "STL" else None,
-        )
-
-    def adjusted(self, name: str) -> pd.Series:
-        return self.adjust(self.quarterly(name))
-
-    def nominal(self, rosstat: str, oecd: str) -> pd.Series:
-        """The OECD's adjusted values, which start in 2003, carried back with Rosstat's."""
-        return _carried_back(self.quarterly(oecd), self.adjusted(rosstat))
+    )[OBSERVABLES]
 
 
 def _investment(source: _Source) -> pd.Series:
@@ -185,7 +196,7 @@ def _investment(source: _Source) -> pd.Series:
         return _valued(volume, official("fixed_capital_formation_nominal_sa"))
     value = official("gross_capital_formation_nominal_sa")
     later = value / official("gross_capital_formation_deflator_sa")
-    log = {"additive": False, "multiplicative": True}.get(source.recipe.investment)
+    log = source.recipe.investment == "multiplicative" or None
     return _valued(_extended(source.adjust(official("gross_capital_formation_real"), log), later), value)
 
 

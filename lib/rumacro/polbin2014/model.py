@@ -38,6 +38,11 @@ _ERRORS = np.array([[name == f"error_{series}" for name in NAMES] for series in 
 _values = attrgetter(*NAMES)
 
 
+def label(name: str) -> str:
+    """A series' or a shock's name as words."""
+    return name.replace("_", " ")
+
+
 def as_vector(p: Parameters) -> np.ndarray:
     """The parameters in the order of `NAMES`."""
     return np.array(_values(p))
@@ -65,6 +70,13 @@ def state_space_quickly(values: np.ndarray) -> kalman.StateSpace:
     return _observe(expectations.solve_quickly(tape(values), structure), values)
 
 
+def all_variables(p: Parameters) -> kalman.StateSpace:
+    """The solved model with every field of `Variables` as an observable, for responses and histories."""
+    tape, structure = recorded()
+    policy, states = expectations.solve_quickly(tape(as_vector(p)), structure)
+    return kalman.StateSpace(policy[states], policy, np.zeros(_SIZE))
+
+
 def log_likelihood(parameters: Parameters, observables: pd.DataFrame) -> float:
     """The exact Gaussian log likelihood, with the first state drawn from its stationary distribution.
 
@@ -74,7 +86,11 @@ def log_likelihood(parameters: Parameters, observables: pd.DataFrame) -> float:
     """
     if not isinstance(parameters, Parameters):
         raise ParameterError(f"Expected polbin2014.Parameters, not {type(parameters).__name__}.")
-    return kalman.log_likelihood_quickly(state_space_quickly(as_vector(parameters)), as_array(observables))
+    data = as_array(observables)
+    try:
+        return kalman.log_likelihood_quickly(state_space_quickly(as_vector(parameters)), data)
+    except ModelError as error:
+        raise ModelError(f"{error}{_suspects(parameters)}") from None
 
 
 def as_array(observables: pd.DataFrame) -> np.ndarray:
@@ -124,6 +140,15 @@ def _slopes(values: Sequence[Any]) -> dict[tuple[int, int], Any]:
     shocks = Shocks._make(Dual(0.0, {column: 1.0}) for column in range(3 * _SIZE, _SHAPE[1]))
     residuals = conditions(lag, now, lead, shocks, p).values()
     return {(row, column): slope for row, f in enumerate(residuals) for column, slope in f.slopes.items()}
+
+
+def _suspects(p: Parameters) -> str:
+    """The parameters that are at an extreme where the solution or the likelihood breaks down."""
+    sizes = [name for name in NAMES if name.startswith("error_")] + [f"sigma_{shock}" for shock in "xars"]
+    inertia = ["h", "xi_w", "xi_d", "xi_m", "rho_x", "rho_a", "rho_r"]
+    extreme = [name for name in [*sizes, "psi_b"] if getattr(p, name) < 1e-5]
+    extreme += [name for name in inertia if abs(getattr(p, name)) > 0.999]
+    return f" Check {', '.join(f'{name} = {getattr(p, name)}' for name in extreme)}." if extreme else ""
 
 
 def _observe(solution: expectations.Solution, values: np.ndarray) -> kalman.StateSpace:

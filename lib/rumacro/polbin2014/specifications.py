@@ -27,7 +27,7 @@ PRIORS = {
 }
 STRUCTURAL = [name for name in PRIORS if not name.startswith("error_")]
 
-# Each friction of section 3.3, and the values that switch it off. Without stickiness there is nothing to index.
+# The values that switch off each friction of section 3.3. A flexible price has nothing to index.
 _FLEXIBLE_WAGES = {"xi_w": 0.0, "gamma_w": 0.0}
 _FLEXIBLE_PRICES = {"xi_d": 0.0, "xi_m": 0.0, "gamma_d": 0.0, "gamma_m": 0.0}
 WITHOUT = {

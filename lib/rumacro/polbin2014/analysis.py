@@ -1,0 +1,111 @@
+"""What the estimated model says: responses, fit, history, variances and cross-correlations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rumacro.numerics import kalman
+from rumacro.polbin2014.equations import Variables
+from rumacro.polbin2014.model import (
+    ENDOGENOUS,
+    MEASURES,
+    OBSERVABLES,
+    SHOCKS,
+    all_variables,
+    as_array,
+    as_vector,
+    state_space_quickly,
+)
+from rumacro.polbin2014.parameters import Parameters
+
+HORIZON = 41
+LAGS = 8
+BURN_IN = 1000  # section 3.4
+SOURCES = [*SHOCKS, "initial_state"]
+
+# The model's variables, with the observed ones under their names in the data.
+VARIABLES = [{v: k for k, v in MEASURES.items()}.get(name, name) for name in Variables._fields]
+
+
+@dataclass(frozen=True)
+class Responses:
+    """Per cent deviations after one-standard-deviation shocks: (quarter, draw, shock, variable)."""
+
+    paths: np.ndarray
+
+    def draws(self, shock: str, variable: str) -> np.ndarray:
+        """(quarter, draw)."""
+        return self.paths[:, :, SHOCKS.index(shock), VARIABLES.index(variable)]
+
+    def mean(self, shock: str) -> pd.DataFrame:
+        """Quarters by variables."""
+        return pd.DataFrame(self.paths[:, :, SHOCKS.index(shock)].mean(axis=1), columns=VARIABLES)
+
+    def variance_shares(self, horizons: Sequence[int] = (1, 4, 40)) -> pd.DataFrame:
+        """Each shock's mean per cent share of the forecast-error variance, without measurement error."""
+        variances = (self.paths[..., [VARIABLES.index(name) for name in ENDOGENOUS]] ** 2).cumsum(axis=0)
+        shares = 100 * (variances / variances.sum(axis=2, keepdims=True)).mean(axis=1)
+        rows = {(name, h): shares[h - 1, :, i] for i, name in enumerate(ENDOGENOUS) for h in horizons}
+        return pd.DataFrame(rows, index=SHOCKS).T.rename_axis(["series", "quarters ahead"])
+
+
+def responses(draws: Sequence[Parameters]) -> Responses:
+    return Responses(100 * kalman.impulse_responses(_stack([all_variables(p) for p in draws]), HORIZON))
+
+
+def r_squared(p: Parameters, observables: pd.DataFrame) -> pd.Series:
+    """Table 2: one less the smoothed measurement error's sum of squares over the series'."""
+    fitted = kalman.smooth(state_space_quickly(as_vector(p)), as_array(observables)).fitted
+    data = observables[OBSERVABLES]
+    return (1 - ((data - fitted) ** 2).sum() / ((data - data.mean()) ** 2).sum())[ENDOGENOUS]
+
+
+def history(p: Parameters, observables: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """For each variable, quarters by `SOURCES`, in per cent. A row adds up to the smoothed value."""
+    smoothed = kalman.smooth(state_space_quickly(as_vector(p)), as_array(observables))
+    parts = 100 * kalman.contributions(all_variables(p), smoothed)
+    return {name: pd.DataFrame(parts[..., i], observables.index, SOURCES) for i, name in enumerate(VARIABLES)}
+
+
+@dataclass(frozen=True)
+class CrossCorrelations:
+    """corr(row series at t, column series at t - lag), each (lag, row, column); the band is 95%."""
+
+    data: np.ndarray
+    low: np.ndarray
+    median: np.ndarray
+    high: np.ndarray
+
+    def inside(self) -> pd.DataFrame:
+        """For each pair, the share of lags at which the data lie in the band."""
+        hits = ((self.low <= self.data) & (self.data <= self.high)).astype(float)
+        np.fill_diagonal(hits[0], np.nan)  # a series with itself is no test
+        return pd.DataFrame(np.nanmean(hits, axis=0), OBSERVABLES, OBSERVABLES)
+
+
+def cross_correlations(
+    draws: Sequence[Parameters], observables: pd.DataFrame, seed: int
+) -> CrossCorrelations:
+    """Figure 1: for each draw, simulate 1,000 quarters and then a sample as long as the data."""
+    rng, samples = np.random.default_rng(seed), []
+    for first in range(0, len(draws), 250):  # in batches, to keep the discarded quarters small in memory
+        models = _stack([state_space_quickly(as_vector(p)) for p in draws[first : first + 250]])
+        count = len(models.transition)
+        shocks = rng.standard_normal((BURN_IN + len(observables), count, 1, models.shocks))
+        paths = kalman.propagate(models, np.zeros((count, 1, models.states)), shocks)
+        samples.append(sample_correlations(paths[BURN_IN:, :, 0].swapaxes(0, 1)))
+    band = np.quantile(np.concatenate(samples, axis=1), [0.025, 0.5, 0.975], axis=1)
+    return CrossCorrelations(sample_correlations(as_array(observables)), *band)
+
+
+def sample_correlations(series: np.ndarray) -> np.ndarray:
+    """(..., quarter, series) → (lag, ..., series at t, series at t - lag)."""
+    centred = series - series.mean(axis=-2, keepdims=True)
+    unit, length = centred / np.linalg.norm(centred, axis=-2, keepdims=True), series.shape[-2]
+    return np.array([unit[..., lag:, :].mT @ unit[..., : length - lag, :] for lag in range(LAGS + 1)])
+
+
+def _stack(models: Sequence[kalman.StateSpace]) -> kalman.StateSpace:
+    return kalman.StateSpace(*map(np.array, zip(*models, strict=True)))

@@ -1,0 +1,225 @@
+"""The paper's claims in words, each as a test on our results: {claim: (holds, evidence)}.
+
+Where the paper says "much of", the test is a third or more; for "a small part", under a fifth.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from rumacro.polbin2014.analysis import CrossCorrelations, Responses
+from rumacro.polbin2014.comparison import FURTHER
+from rumacro.polbin2014.model import ENDOGENOUS, OBSERVABLES, SHOCKS
+from rumacro.polbin2014.specifications import PRIORS
+
+Claims = dict[str, tuple[bool, str]]
+
+_QUANTITIES = ["output", "consumption", "investment", "imports"]
+_MUCH, _SMALL = 1 / 3, 1 / 5
+_STRONG = 3.0  # a log Bayes factor that Kass and Raftery (1995) call strong evidence
+
+
+def about_priors(summary: pd.DataFrame) -> Claims:
+    """Section 3.2, on the baseline's posterior. `summary` has the 90% interval as `low` and `high`."""
+
+    def compared(name: str) -> str:
+        low, high = summary.loc[name, ["low", "high"]]
+        return f"Prior mean {PRIORS[name].mean:g}; posterior interval {low:.2f} to {high:.2f}."
+
+    claims = {
+        f"the data move {name} little from its prior": (
+            summary.loc[name, "low"] < PRIORS[name].mean < summary.loc[name, "high"],
+            compared(name),
+        )
+        for name in ("sigma_c", "sigma_l")
+    }
+    return claims | {
+        "the data push habits far up": (summary.loc["h", "low"] > PRIORS["h"].mean, compared("h"))
+    }
+
+
+def about_estimates(estimates: pd.Series) -> Claims:
+    """Section 3.2, on the baseline's estimates."""
+
+    def first_is_largest(*names: str) -> tuple[bool, str]:
+        return estimates[list(names)].idxmax() == names[0], _listed(estimates[list(names)], ".3f")
+
+    return {
+        "wages are stickier than either price": first_is_largest("xi_w", "xi_m", "xi_d"),
+        "import prices are stickier than domestic prices": first_is_largest("xi_m", "xi_d"),
+        "domestic firms index more than importers": first_is_largest("gamma_d", "gamma_m"),
+        "the risk premium is the most persistent shock": first_is_largest("rho_r", "rho_x", "rho_a"),
+    }
+
+
+def about_frictions(density: Mapping[str, float]) -> Claims:
+    """Section 3.3, on the Laplace log marginal densities of the main and nested models."""
+
+    def gain(friction: str, parent: str = "baseline") -> float:
+        return density[f"{parent} without {friction}"] - density[parent]
+
+    def moves(friction: str, sign: int, by: float = 0.0) -> tuple[bool, str]:
+        return sign * gain(friction) > by, f"The log density changes by {gain(friction):+.1f}."
+
+    both, prices = gain("any indexation"), gain("price indexation")
+    further = pd.Series({friction: gain(friction, "optimal") for friction in FURTHER})
+    rivals = pd.Series({name: value for name, value in density.items() if name.startswith("baseline")})
+    return {
+        "dropping habits lowers the density strongly": moves("habits", -1, _STRONG),
+        "dropping investment costs lowers the density strongly": moves("investment costs", -1, _STRONG),
+        "fixing utilisation raises the density strongly": moves("variable utilisation", 1, _STRONG),
+        "dropping wage indexation lowers the density": moves("wage indexation", -1),
+        "dropping price indexation raises the density": moves("price indexation", 1),
+        "dropping all indexation raises the density": moves("any indexation", 1),
+        "dropping all indexation gains less than dropping price indexation": (
+            both < prices,
+            f"{both:+.1f} against {prices:+.1f}. The text names wage indexation here, which contradicts it.",
+        ),
+        "dropping all stickiness lowers the density": moves("any stickiness", -1),
+        "dropping sticky wages lowers the density": moves("sticky wages", -1),
+        "dropping sticky prices lowers the density": moves("sticky prices", -1),
+        "the optimal specification beats the baseline and its variants": (
+            density["optimal"] > rivals.max(),
+            f"{density['optimal']:.1f} against at most {rivals.max():.1f}.",
+        ),
+        "no further simplification beats the optimal specification": (
+            further.max() < 0,
+            f"The best, without {further.idxmax()}, changes the log density by {further.max():+.1f}.",
+        ),
+    }
+
+
+def about_fit(r_squared: pd.Series) -> Claims:
+    """Section 3.4, on Table 2."""
+    worst, evidence = set(r_squared.nsmallest(2).index), _listed(r_squared, ".2f")
+    return {
+        "output is fitted best": (r_squared.idxmax() == "output", evidence),
+        "the relative price and the wage are fitted worst": (
+            worst == {"relative_price", "real_wage"},
+            evidence,
+        ),
+    }
+
+
+def about_correlations(correlations: CrossCorrelations) -> Claims:
+    """Section 3.4, on Figure 1."""
+    inside = correlations.inside()
+    by_series = (inside.mean(axis=0) + inside.mean(axis=1)) / 2
+    activity = [OBSERVABLES.index(name) for name in _QUANTITIES[:3]]
+    model, data = (
+        pd.Series(values[:5, activity, OBSERVABLES.index("depreciation")].mean(axis=0), _QUANTITIES[:3])
+        for values in (correlations.median, correlations.data)
+    )
+    window = "Mean over lags 0 to 4: "
+    return {
+        "most sample cross-correlations lie in the model's band": (
+            by_series.mean() > 0.5,
+            f"{by_series.mean():.0%} do.",
+        ),
+        "those with depreciation are matched worst": (
+            by_series.idxmin() == "depreciation",
+            "Share in the band: " + _listed(by_series.nsmallest(3), ".0%"),
+        ),
+        "in the model activity correlates positively with depreciation": (
+            model.min() > 0,
+            window + _listed(model, ".2f"),
+        ),
+        "in the data it correlates negatively": (data.max() < 0, window + _listed(data, ".2f")),
+    }
+
+
+def about_history(history: Mapping[str, pd.DataFrame]) -> Claims:
+    """Section 3.5. A crisis runs from the quarter before the devaluation to the next year's second."""
+    parts = pd.concat({name: history[name] for name in [*ENDOGENOUS, "premium"]}, axis=1)
+
+    def at(first: str, last: str) -> pd.DataFrame:
+        return parts.loc[pd.Period(first) : pd.Period(last)].mean().unstack()
+
+    def variance_share(shock: str, rows: slice) -> float:
+        squares = (parts.iloc[rows] ** 2).sum().unstack().loc[ENDOGENOUS, SHOCKS]
+        return float((squares[shock] / squares.sum(axis=1)).mean())
+
+    def due_to_exports(table: pd.DataFrame, names: list[str], sign: int) -> tuple[bool, str]:
+        share = (table["exports"] / table.sum(axis=1))[names]
+        holds = share.min() >= _MUCH and (sign * table.loc[names, "exports"]).min() > 0
+        return holds, "Share due to export shocks: " + _listed(share, ".0%")
+
+    def pushes(shock: str, name: str, sign: int) -> tuple[bool, str]:
+        moves = pd.Series({year: change.loc[name, shock] for year, change in crises.items()})
+        return (sign * moves).min() > 0, f"Effect on {name}, in points: " + _listed(moves, "+.1f")
+
+    boom = at("2008Q1", "2008Q3")
+    crises = {
+        "1998": at("1998Q3", "1999Q2") - at("1998Q2", "1998Q2"),
+        "2008": at("2008Q4", "2009Q2") - at("2008Q3", "2008Q3"),
+    }
+    half = len(parts) // 2
+    early, late = variance_share("exports", slice(half)), variance_share("exports", slice(half, None))
+    productivity = variance_share("productivity", slice(None))
+    export_effect = crises["2008"]["exports"][[*_QUANTITIES, "real_wage"]]
+    drags = crises["1998"].loc[_QUANTITIES, SHOCKS].idxmin(axis=1)
+    return {
+        "export shocks matter more over time": (
+            late > early,
+            f"{early:.0%} of squared contributions in the first half, {late:.0%} in the second.",
+        ),
+        "they drove much of the boom before 2008": due_to_exports(boom, _QUANTITIES, 1),
+        "and much of the real appreciation": due_to_exports(boom, ["relative_price"], -1),
+        "they drove much of the slump of 2008": due_to_exports(crises["2008"], _QUANTITIES, -1),
+        "and much of the real depreciation": due_to_exports(crises["2008"], ["relative_price"], 1),
+        "they lowered the real wage less than quantities": (
+            export_effect.idxmax() == "real_wage",
+            "In points: " + _listed(export_effect, "+.1f"),
+        ),
+        "risk rose in both crises": pushes("risk_premium", "premium", 1),
+        "the risk premium depressed output in both crises": pushes("risk_premium", "output", -1),
+        "the risk premium was the main force in 1998": (
+            (drags == "risk_premium").all(),
+            "Largest drag: " + _listed(drags, "s"),
+        ),
+        "devaluation cushioned output in both crises": pushes("exchange_rate", "output", 1),
+        "productivity shocks explain a small part": (
+            productivity < _SMALL,
+            f"{productivity:.0%} of squared contributions, on average over the six series.",
+        ),
+    }
+
+
+def about_responses(responses: Responses, alpha: float) -> Claims:
+    """Section 3.6. "Raises" and "lowers" refer to the mean response over the first two years."""
+    paths = {shock: responses.mean(shock) for shock in SHOCKS}
+    for path in paths.values():
+        path["marginal_cost"] = (1 - alpha) * path["real_wage"] + alpha * path["rk"] - path["a"]
+
+    def moves(shock: str, sign: int, *names: str) -> tuple[bool, str]:
+        means = paths[shock].loc[:7, list(names)].mean()
+        return (sign * means).min() > 0, "In per cent: " + _listed(means, "+.2f")
+
+    def imports_fall_for(shock: str, quarters: tuple[int, ...]) -> tuple[bool, str]:
+        path = paths[shock]["imports"].to_numpy()
+        turn = int(np.argmax(path > 0)) if path.max() > 0 else len(path)
+        return turn in quarters, f"Quarters below the steady state at first: {turn}."
+
+    wage = paths["exchange_rate"]["real_wage"][:8]
+    return {
+        "productivity raises output, consumption and investment": moves("productivity", 1, *_QUANTITIES[:3]),
+        "productivity lowers marginal cost": moves("productivity", -1, "marginal_cost"),
+        "productivity raises the relative price of imports": moves("productivity", 1, "relative_price"),
+        "productivity lowers imports for about a year": imports_fall_for("productivity", (3, 4, 5)),
+        "risk raises the interest rate": moves("risk_premium", 1, "r"),
+        "risk lowers output, consumption, investment and imports": moves("risk_premium", -1, *_QUANTITIES),
+        "risk lowers marginal cost": moves("risk_premium", -1, "marginal_cost"),
+        "risk weakens the real exchange rate": moves("risk_premium", 1, "relative_price"),
+        "devaluation raises output, consumption and investment": moves("exchange_rate", 1, *_QUANTITIES[:3]),
+        "devaluation raises hours": moves("exchange_rate", 1, "l"),
+        "devaluation lowers the real wage for long": (
+            wage.max() < 0,
+            f"It is below the steady state in {(wage < 0).sum()} of the first 8 quarters.",
+        ),
+        "devaluation lowers imports for two quarters": imports_fall_for("exchange_rate", (2,)),
+    }
+
+
+def _listed(values: pd.Series, style: str) -> str:
+    return ", ".join(f"{name} {value:{style}}" for name, value in values.items()) + "."

@@ -1,0 +1,43 @@
+"""The parameters of the notebook."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from rumacro.errors import ParameterError
+from rumacro.polbin2014.data import END, START, Recipe, sample
+from rumacro.polbin2014.parameters import CALIBRATED, Parameters
+from rumacro.validation import check_fields, within
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The sample, the specification behind Table 2 and the figures, the calibration and the sampler."""
+
+    start: str = START
+    end: str = END
+    hp_lambda: float = within("[1, 1e7]", 1600.0)
+    specification: Literal["optimal", "baseline"] = "optimal"
+    beta: float = 0.99
+    delta: float = 0.025
+    omega: float = 0.26
+    alpha: float = 0.4
+    lambda_w: float = 0.5
+    consumption_share: float = 0.78
+    draws: int = within("[200, 1000000]", 25000)
+    seed: int = within("[0, inf)", 2014)
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+        self.calibration()
+        first, *_, last = sample(self.start, self.end)
+        if first.year < 1995:
+            raise ParameterError(f"start is {self.start}, outside the data, which begin in {START}.")
+        # One spelling, so that "1995-q1" is no departure from the paper.
+        object.__setattr__(self, "start", str(first))
+        object.__setattr__(self, "end", str(last))
+
+    def calibration(self) -> Parameters:
+        return Parameters(**{name: getattr(self, name) for name in CALIBRATED})
+
+    def recipe(self) -> Recipe:
+        return Recipe(self.hp_lambda)

@@ -1,0 +1,134 @@
+"""The notebook's tables."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from rumacro.numerics import diagnostics
+from rumacro.polbin2014.analysis import r_squared
+from rumacro.polbin2014.estimation import Estimate, Problem, Search, search_one
+from rumacro.polbin2014.model import log_likelihood
+from rumacro.polbin2014.scoring import PAPER, printed_estimates
+from rumacro.polbin2014.specifications import FIXED, PRIORS
+from rumacro.report import published
+
+# The parameters on which our modes and the paper's are furthest apart.
+DISPUTED = ["phi", "xi_w", "gamma_w", "psi_b", "rho_a", "rho_r", "sigma_a"]
+_STATISTICS = {"mode": "mode", "mean": "mean", "low": "5%", "high": "95%"}
+
+
+def summary(estimate: Estimate) -> pd.DataFrame:
+    """Moments and diagnostics, with the mode and the shortest 90% interval (`low`, `high`), as in Dynare."""
+    table = diagnostics.summarise(estimate.inference_data()).assign(mode=estimate.search.estimates)
+    table[["low", "high"]] = [diagnostics.shortest_interval(d.to_numpy()) for _, d in estimate.draws.items()]
+    return table
+
+
+def table_1(summaries: Mapping[str, pd.DataFrame], estimates: Mapping[str, Estimate]) -> pd.DataFrame:
+    """Priors and posteriors, with the paper's row under each of ours."""
+    density = "log marginal density"
+    rows: dict[tuple[str, str], dict[str, object]] = {}
+    for name, prior in PRIORS.items():
+        spread = f"{prior.sd:g}" if np.isfinite(prior.sd) else "2 d.f."
+        rows[name, "ours"] = {"prior": f"{prior.name}, {prior.mean:g}, {spread}"}
+    for specification in FIXED:
+        for statistic, label in _STATISTICS.items():
+            sources = {
+                "ours": summaries[specification][statistic],
+                "paper": printed_estimates(specification, statistic),
+            }
+            for source, values in sources.items():
+                for name, value in values.items():
+                    rows.setdefault((str(name), source), {})[f"{specification} {label}"] = value
+        printed = published(PAPER).loc[("table_1", f"{specification}: {density}"), "value"]
+        for source, value in {"ours": estimates[specification].search.best.laplace, "paper": printed}.items():
+            rows.setdefault((density, source), {})[f"{specification} mode"] = value
+    order = [(name, source) for name in [*PRIORS, density] for source in ("ours", "paper")]
+    table = pd.DataFrame.from_dict(rows, orient="index").loc[[key for key in order if key in rows]]
+    return table.rename_axis(["parameter", "source"])
+
+
+def table_2(at_mean: pd.Series, fits: pd.DataFrame) -> pd.DataFrame:
+    """R² at the posterior mean, its 90% interval over the draws `fits`, and the paper's."""
+    paper = published(PAPER).loc["table_2", "value"]
+    columns = {"ours": at_mean, "5%": fits.quantile(0.05), "95%": fits.quantile(0.95), "paper": paper}
+    return pd.DataFrame(columns).loc[paper.index].rename_axis("series")
+
+
+def nested_densities(searches: Mapping[str, Search]) -> pd.DataFrame:
+    """Each model's Laplace log marginal density, and its change from the model that it simplifies."""
+    rows = {
+        name: {
+            "parameters": len(found.best.x),
+            "log density": found.best.laplace,
+            "change": found.best.laplace - searches[name.split()[0]].best.laplace,
+            "starts at this mode": _starts(found, 0),
+            "problem": found.best.problem or "none",
+        }
+        for name, found in searches.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+
+
+def modes(found: Search, printed: pd.Series) -> pd.DataFrame:
+    """Every mode found, and the paper's with the measurement errors that suit it best."""
+    specification, observables, _ = found.problem
+    prior = specification.prior
+    errors = search_one(Problem(specification.fixing(printed.to_dict()), observables, [{}]), 0, 0).estimates
+    points = {f"our mode {rank + 1}": pd.Series(m.x, prior.names) for rank, m in enumerate(found.modes)}
+    points["the paper's mode"] = pd.concat([printed, errors])[prior.names]
+    rows = {}
+    for rank, (name, point) in enumerate(points.items()):
+        likelihood = log_likelihood(specification.parameters(point.to_dict()), observables)
+        searched = rank < len(found.modes)
+        rows[name] = {
+            **point[[*DISPUTED, "rho_x"]],
+            "log likelihood": likelihood,
+            "log posterior": likelihood + prior.log_density(point.to_numpy()),
+            "starts": _starts(found, rank) if searched else "",
+            "problem": (found.modes[rank].problem or "none") if searched else "",
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("point")
+
+
+def data_sensitivity(searches: Mapping[str, Search]) -> pd.DataFrame:
+    """The optimal specification's mode on each data set, against the paper's 90% intervals."""
+    mode, low, high = (printed_estimates("optimal", statistic) for statistic in ("mode", "low", "high"))
+    outside, density = f"outside, of {len(mode)}", "log density"
+    printed = published(PAPER).loc[("table_1", "optimal: log marginal density"), "value"]
+    rows = {"the paper": {**mode[DISPUTED], outside: 0, density: printed, "problem": ""}}
+    for name, found in searches.items():
+        ours = found.estimates[mode.index]
+        rows[name] = {
+            **ours[DISPUTED],
+            outside: int((~ours.between(low, high)).sum()),
+            density: found.best.laplace,
+            "problem": found.best.problem,
+        }
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("data")
+    return table if table["problem"].any() else table.drop(columns="problem")
+
+
+def fit_by_data(searches: Mapping[str, Search]) -> pd.DataFrame:
+    """Table 2 at the mode on each data set, under the paper's."""
+    paper = published(PAPER).loc["table_2", "value"]
+    ours = {name: r_squared(found.parameters, found.problem.observables) for name, found in searches.items()}
+    return (
+        pd.DataFrame({"the paper": paper, **ours}).loc[paper.index].T.rename_axis(index="data", columns=None)
+    )
+
+
+def side_by_side(summaries: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Posterior means and 90% intervals of several runs."""
+    columns = {
+        f"{name}: {label}": table[statistic]
+        for name, table in summaries.items()
+        for statistic, label in _STATISTICS.items()
+        if statistic != "mode"
+    }
+    return pd.DataFrame(columns)
+
+
+def _starts(found: Search, rank: int) -> str:
+    return f"{found.modes[rank].starts} of {sum(mode.starts for mode in found.modes)}"

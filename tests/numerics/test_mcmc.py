@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from rumacro.numerics import evidence, mcmc, mixture
+
+TWO_HUMPS = mixture.Mixture(
+    np.array([0.3, 0.7]),
+    np.array([[-1.0, 0.0], [2.0, 1.0]]),
+    np.array([[[1, 0], [0.5, 0.5]], [[2.0, 0], [0, 1]]]),
+)
+
+
+def banana(z):
+    """a ~ N(0, 1) and b - a²/2 ~ N(0, 1/4), times e³."""
+    return 3 - z[0] ** 2 / 2 - 2 * (z[1] - z[0] ** 2 / 2) ** 2 - np.log(np.pi)
+
+
+def test_the_mixture_density_is_scipys():
+    points = TWO_HUMPS.draw(20, np.random.default_rng(0))
+    parts = zip(TWO_HUMPS.weights, TWO_HUMPS.centres, TWO_HUMPS.roots, strict=True)
+    expected = sum(w * stats.multivariate_t(c, r @ r.T, mixture.DEGREES).pdf(points) for w, c, r in parts)
+    np.testing.assert_allclose(np.exp(TWO_HUMPS.log_density(points)), expected)
+
+
+@pytest.mark.parametrize("local_every", [1, 10**9], ids=["local steps", "independent steps"])
+def test_each_kind_of_step_keeps_the_target_under_a_wrong_proposal(monkeypatch, local_every):
+    monkeypatch.setattr(mcmc, "_LOCAL_EVERY", local_every)
+    points = mcmc.run_chain(lambda z: -z @ z / 2, TWO_HUMPS, 60000, 200, seed=0).points
+    np.testing.assert_allclose(points.mean(axis=0), 0, atol=0.06)
+    np.testing.assert_allclose(np.cov(points.T), np.eye(2), atol=0.08)
+
+
+def test_a_tuned_chain_reaches_the_ends_of_a_curved_ridge_and_finds_its_integral():
+    proposal = mcmc.tune(banana, mixture.around([np.zeros(2)], [np.diag([1.0, 4.0])]), 6000, seed=0)
+    chain = mcmc.run_chain(banana, proposal, 20000, 100, seed=1)
+    a, b = chain.points.T
+    assert chain.acceptance > 0.6
+    assert np.mean(np.abs(a) > 2) == pytest.approx(2 * special.ndtr(-2), abs=0.01)
+    assert np.std(b - a**2 / 2) == pytest.approx(0.5, abs=0.02)
+    value, error = evidence.importance_sampling(chain.log_weights)
+    assert abs(value - 3) < 4 * error < 0.04
+    assert evidence.harmonic_mean(chain.points, chain.log_density) == pytest.approx(3, abs=0.08)
+
+
+def test_separate_modes_get_their_mass_and_rejected_points_none():
+    def density(z):
+        humps = np.logaddexp(np.log(0.25) - (z + 6) @ (z + 6) / 2, np.log(0.75) - (z - 6) @ (z - 6) / 2)
+        return humps if abs(z[0]) > 6 else -np.inf
+
+    modes = mixture.around([np.full(2, 6.1), np.full(2, -6.1)], [np.eye(2)] * 2)
+    points = mcmc.run_chain(density, mcmc.tune(density, modes, 3000, seed=0), 10000, 100, seed=1).points
+    assert np.abs(points[:, 0]).min() > 6
+    assert np.mean(points[:, 0] > 0) == pytest.approx(0.75, abs=0.03)
