@@ -1,9 +1,11 @@
 """The deterministic results keep the matches of the committed scorecard."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
-from rumacro.eliseev2021.national import causes, claims, model, scoring
+from rumacro.eliseev2021.national import causes, claims, joint_rounding, model, scoring
 from rumacro.eliseev2021.national.modes import find_modes, select
 from rumacro.eliseev2021.national.variants import paper_variants
 from rumacro.report.scorecard import Scorecard
@@ -51,6 +53,17 @@ def test_input_rounding_of_a_sum_of_inputs_is_half_a_unit_each():
     mode = select(find_modes(paper_variants()["BL"]))
     rounding = scoring.input_rounding(mode, lambda moved: pd.Series({"s": moved.variant.data["s"].sum()}))
     assert rounding["s"] == pytest.approx(6 * 0.0005)
+
+
+@pytest.mark.parametrize(("kappa_prior_sd", "explained"), [(1.0, True), (1.02, False)])
+def test_one_rounding_of_the_inputs_explains_the_gaps_but_not_a_slightly_wrong_prior(
+    kappa_prior_sd, explained
+):
+    variants = paper_variants()
+    variants["BL"] = replace(variants["BL"], priors=variants["BL"].priors | {"kappa": (2.0, kappa_prior_sd)})
+    gaps = joint_rounding.gaps({name: select(find_modes(variants[name])) for name in ("BL", "ALT4")}).max()
+    assert gaps["printed inputs"] > 0.01
+    assert (gaps["fitted inputs"] < 0.002) == explained
 
 
 def test_mislabelled_rows_imply_our_sizes(card):

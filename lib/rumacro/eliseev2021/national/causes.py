@@ -37,17 +37,18 @@ def with_printed_anchor(variant: Variant) -> Mode:
     return select(find_modes(variant.with_growth(m=(PRINTED_ANCHOR, variant.growth["m"][1]))))
 
 
-def with_services_prices(variant: Variant, statistics: Statistics) -> Mode:
+def with_services_prices(variant: Variant, statistics: Statistics, *, reverses: bool = True) -> Mode:
     """ALT5's mode if the relative price of tradables moves as Rosstat's services index says in 2012-2014.
 
-    Our series ends in 2015, so the move is taken to reverse in 2015-2018.
+    Our series ends in 2015. Afterwards the price either stays put or `reverses`, as Table 5 implies: the
+    baseline's unexplained price of tradables is about minus its fitted one.
     """
     index = statistics.national("cpi_services").reindex([2012, 2013, 2014])
     if index.isna().any():
         raise DataError("cpi_services has no row for the whole of Russia in 2012-2014.")
     gamma_t = variant.calibration.gamma_t
     relative = -(1 - gamma_t) / gamma_t * (np.log(index / 100).sum() - variant.growth["p"][0])
-    return select(find_modes(variant.with_growth(p_t=(relative, -relative))))
+    return select(find_modes(variant.with_growth(p_t=(relative, -relative if reverses else 0))))
 
 
 def explain_by_rerun(

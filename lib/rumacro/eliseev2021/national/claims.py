@@ -11,7 +11,7 @@ from scipy import stats
 from rumacro.eliseev2021.national.closed_forms import TOLERANCE, check_closed_forms, lines
 from rumacro.eliseev2021.national.model import Parameters, multipliers, pass_through
 from rumacro.eliseev2021.national.scoring import AT_MEANS
-from rumacro.eliseev2021.national.variants import PRIORS
+from rumacro.eliseev2021.national.variants import ESTIMATED, PRIORS
 from rumacro.report.scorecard import Scorecard
 
 _STEP = 1e-4
@@ -110,6 +110,9 @@ def comparative_statics(p: Parameters) -> Findings:
                 )
                 for name in ("delta", "sigma", "kappa")
             },
+            "A higher ratio of sigma to kappa strengthens the Balassa-Samuelson effect": ascending(
+                p.sigma * slope(balassa, "sigma") - p.kappa * slope(balassa, "kappa"), 0
+            ),
             "A lower alpha strengthens the Balassa-Samuelson effect": ascending(0, slope(balassa, "alpha")),
             "Depreciation raises the real exchange rate and the real wage": ascending(
                 0, m.loc[["q", "w"], "s"].min()
@@ -177,15 +180,17 @@ def baseline_posterior(ours: pd.Series) -> Findings:
 
     mean, sd = PRIORS["sigma"]
     prior_width = np.ptp(stats.gamma((mean / sd) ** 2, scale=sd**2 / mean).interval(0.9))
-    q, wage = parts("q"), parts("w_n")
+    q, wage, exports = parts("q"), parts("w_n"), parts("x")
+    width = pd.Series({name: ours[f"{name} 95%"] - ours[f"{name} 5%"] for name in ESTIMATED})
     items = {
         "The data raise delta above its prior mean": ascending(PRIORS["delta"][0], ours["delta mean"]),
         "The data lower alpha below its prior mean": ascending(ours["alpha mean"], PRIORS["alpha"][0]),
         "The data raise kappa above its prior mean": ascending(PRIORS["kappa"][0], ours["kappa mean"]),
         "Sigma stays near its prior mean (within 20%)": ascending(0.8, ours["sigma mean"] / mean, 1.2),
         "The data hardly narrow sigma's interval (by under 20%)": ascending(
-            0.8, (ours["sigma 95%"] - ours["sigma 5%"]) / prior_width
+            0.8, width["sigma"] / prior_width
         ),
+        "Psi is the most tightly estimated elasticity": ascending(width["psi"], width.drop("psi").min()),
         "Resource prices are the main driver of the real exchange rate": ascending(
             q.drop("p_o").abs().max(), q["p_o"]
         ),
@@ -197,6 +202,9 @@ def baseline_posterior(ours: pd.Series) -> Findings:
         ),
         "The stabilisation fund slightly reinforced cheaper resources": ascending(0, q["sf"], q["p_o"]),
         "Depreciation is the main driver of the real wage": ascending(wage.drop("s").abs().max(), wage["s"]),
+        "Resource prices explain most of the growth of exports": ascending(
+            0.5, exports["p_o"] / exports.sum()
+        ),
     }
     return {("section_2.2", item): found for item, found in items.items()}
 

@@ -4,6 +4,7 @@ A number has one name, such as "ALT1 p_o on q", wherever the paper prints it.
 """
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -61,17 +62,28 @@ def at_mode(mode: Mode) -> pd.Series:
     return pd.Series(numbers)
 
 
-def input_rounding(mode: Mode, numbers: Callable[[Mode], pd.Series]) -> pd.Series:
-    """How far the numbers move, to first order, if every input of Tables G1 and G2 is off by half a unit."""
+def input_effects(mode: Mode, numbers: Callable[[Mode], pd.Series]) -> pd.DataFrame:
+    """The first-order effect on each number (rows) of half a unit in each input of Tables G1 and G2."""
     base = numbers(mode)
     moved = np.array([numbers(mode.follow(variant)) for variant in mode.variant.nudged(_NUDGE)])
-    return pd.Series(np.abs(moved - base.to_numpy()).sum(axis=0) * HALF_UNIT / _NUDGE, base.index)
+    return pd.DataFrame((moved - base.to_numpy()).T * HALF_UNIT / _NUDGE, base.index)
+
+
+@lru_cache(maxsize=6)  # one for each variant: the scorecard and the joint test of rounding share them
+def input_effects_at_mode(mode: Mode) -> pd.DataFrame:
+    return input_effects(mode, at_mode)
+
+
+def input_rounding(mode: Mode, numbers: Callable[[Mode], pd.Series]) -> pd.Series:
+    """How far the numbers move if every input is off by half a unit, each in the worst direction."""
+    return input_effects(mode, numbers).abs().sum(axis="columns")
 
 
 def deterministic(modes: Mapping[str, Mode]) -> pd.DataFrame:
     """`ours` and `input_rounding` of each number at our own modes."""
     parts = [
-        {"ours": at_mode(mode), "input_rounding": input_rounding(mode, at_mode)} for mode in modes.values()
+        {"ours": at_mode(mode), "input_rounding": input_effects_at_mode(mode).abs().sum(axis="columns")}
+        for mode in modes.values()
     ]
     return pd.concat(map(pd.DataFrame, parts))
 

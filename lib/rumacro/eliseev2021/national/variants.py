@@ -113,14 +113,19 @@ class Variant:
         changed = {name: np.asarray(values, dtype=float) for name, values in series.items()}
         return replace(self, growth={**self.growth, **changed})
 
+    def moved(self, errors: Array) -> "Variant":
+        """This variant with `errors` added to its printed inputs: Table G1's, then Table G2's by period."""
+        of_shares, of_growth = np.split(errors, [len(CALIBRATED)])
+        shares = zip(CALIBRATED, of_shares, strict=True)
+        series = zip((*GROWTH, "m"), of_growth.reshape(-1, len(PERIODS)), strict=True)
+        calibration = replace(self.calibration, **{n: getattr(self.calibration, n) + e for n, e in shares})
+        return replace(self, calibration=calibration).with_growth(
+            **{n: self.growth[n] + e for n, e in series}
+        )
+
     def nudged(self, step: float) -> Iterator["Variant"]:
         """This variant with each printed input in turn raised by `step`."""
-        for name in CALIBRATED:
-            value = getattr(self.calibration, name)
-            yield replace(self, calibration=replace(self.calibration, **{name: value + step}))
-        for name in (*GROWTH, "m"):
-            for unit in np.eye(len(PERIODS)):
-                yield self.with_growth(**{name: self.growth[name] + step * unit})
+        return map(self.moved, step * np.eye(len(CALIBRATED) + (len(GROWTH) + 1) * len(PERIODS)))
 
 
 def paper_variants(settings: Settings | None = None) -> dict[str, Variant]:
