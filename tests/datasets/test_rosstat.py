@@ -14,7 +14,7 @@ from tests.datasets.files import WORKBOOKS, needs_workbooks, xls_file, xlsx_file
 OURS = load_statistics()
 PRICES = WORKBOOKS / "regions_of_russia_2019_s21_prices.xlsx"
 SECTION_21 = ("cpi_food", "cpi_nonfood", "cpi_services")
-GDP = ("gdp_nominal", "gdp_nominal_sna2008", "gdp_real_2008_prices", "gdp_real_2016_prices")
+GDP = ("gdp_nominal", "gdp_real_2008_prices")
 MONTHS = "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь"
 
 
@@ -72,7 +72,7 @@ def test_monthly_prices_equal_ours_and_stop_before_the_annual_row():
 @needs_workbooks
 def test_quarterly_gdp_equals_ours(official):
     assert read_series(WORKBOOKS / "vvp_kvartaly_s_1995.xls").shape == (105, 12)
-    for name in ("gdp_nominal", "gdp_real_2008_prices"):
+    for name in GDP:
         np.testing.assert_allclose(official.series(name)[:"2010"], OURS.series(name)[:"2010"], rtol=2e-5)
 
 
@@ -108,11 +108,11 @@ def test_imitation_of_section_21_and_of_the_wages(tmp_path):
         "cpi_food": "21.3. ИНДЕКСЫ ПОТРЕБИТЕЛЬСКИХ ЦЕН НА ПРОДОВОЛЬСТВЕННЫЕ ТОВАРЫ",
         "cpi_nonfood": "21.4. ИНДЕКСЫ ПОТРЕБИТЕЛЬСКИХ ЦЕН НА НЕПРОДОВОЛЬСТВЕННЫЕ ТОВАРЫ",
         "cpi_services": "21.5. ИНДЕКСЫ ПОТРЕБИТЕЛЬСКИХ ЦЕН (ТАРИФОВ) НА УСЛУГИ1)",
-        "mining_index": "21.6. ИНДЕКСЫ ЦЕН НА ЖИЛЬЕ",
+        "industrial_index": "21.6. ИНДЕКСЫ ЦЕН НА ЖИЛЬЕ",
     }
     sheets = {"Раздел": [[number, title] for number, title in enumerate(titles.values())]}
     for name, title in titles.items():
-        sheets[title[:5]] = regional_sheet([title, unit], OURS.regional(name.replace("mining", "industrial")))
+        sheets[title[:5]] = regional_sheet([title, unit], OURS.regional(name))
     xlsx_file(tmp_path, sheets, "a.xlsx")
     wages = OURS.regional("wage_rub").round()
     xlsx_file(
@@ -137,11 +137,13 @@ def test_imitation_of_the_wages_under_rosstats_own_title(tmp_path):
 
 def test_imitation_of_quarterly_gdp_and_of_monthly_prices(tmp_path):
     expected = {name: OURS.series(name).iloc[:12] for name in GDP}
-    units = ["в текущих ценах, млрд.руб.", "в текущих ценах", "в ценах 2008г., млрд.руб.", "в ценах 2016г."]
+    units = ["в текущих ценах, млрд.руб.", "в ценах 2008г., млрд.руб."]
     sheets = {
         str(number): quarterly_sheet(f"Валовой внутрений продукт1)  \n({unit})", expected[name])
         for number, (name, unit) in enumerate(zip(GDP, units, strict=True))
     }
+    new_accounts = OURS.series("gdp_nominal")["2011":]
+    sheets["3"] = quarterly_sheet("Валовой внутрений продукт\n(в текущих ценах, млрд.руб.)", new_accounts)
     adjusted = "Валовой внутренний продукт\n(в ценах 2008г., млрд.руб., с исключением сезонного фактора)"
     xls_file(tmp_path, {**sheets, "4": quarterly_sheet(adjusted, expected["gdp_real_2008_prices"])})
     prices = expected["cpi_mom"] = OURS.series("cpi_mom")["1999":"2000"]

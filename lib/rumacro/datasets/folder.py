@@ -48,8 +48,6 @@ def read_folder(folder: Path, ours: Mapping[str, Values]) -> tuple[dict[str, Sup
     files = _table_files(folder)
     for path in files:
         for grid, name, values in _in_file(path, known):
-            if name not in entries:  # a sheet of Rosstat's that no paper uses
-                continue
             if name in found:
                 raise DataError(f"{name} is given twice: in {found[name].place} and in {grid.place}.")
             _check(grid.place, name, entries[name], values, ours.get(name))

@@ -29,7 +29,6 @@ _NATIONAL_TITLES = {
     "cpi_mom": _PRICES + r"товары и услуги.* по российской федерации.*к концу предыдущего месяца",
     "gdp_nominal": _GDP + r"в текущих ценах(?![^|]*сезон)",
     "gdp_real_2008_prices": _GDP + r"в ценах 2008(?![^|]*сезон)",
-    "gdp_real_2016_prices": _GDP + r"в ценах 2016(?![^|]*сезон)",
 }
 _FIRST_YEAR_OF_SNA_2008 = 2011
 
@@ -46,9 +45,9 @@ def recognise(grid: Grid) -> tuple[str, pd.Series | pd.DataFrame] | None:
             frame = series_table(grid)
             if frame.shape[1] > 1:
                 return None
-            # Nominal GDP has two sheets with one title: the old accounts to 2011, and the new from then.
+            # Nominal GDP has two sheets with one title: ours is the old accounts, not those from 2011.
             new_accounts = name == "gdp_nominal" and frame.index[0].year >= _FIRST_YEAR_OF_SNA_2008
-            return "gdp_nominal_sna2008" if new_accounts else name, frame.iloc[:, 0]
+            return None if new_accounts else (name, frame.iloc[:, 0])
     return None
 
 

@@ -10,7 +10,6 @@ _LONG_REGIONAL_FILES = ("regional_cpi.csv", "regional_productivity.csv", "region
 _WIDE_REGIONAL = {
     "cpi_level": ("regional_cpi_all_items.csv", {2011: "cpi_dec_2011", 2018: "cpi_dec_2018"}),
     "retail_mln_rub": ("regional_retail.csv", {2015: "retail_2015_mln_rub"}),
-    "retail_food_mln_rub": ("regional_retail.csv", {2015: "retail_food_2015_mln_rub"}),
 }
 
 
