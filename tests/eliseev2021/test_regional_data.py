@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from rumacro.datasets import geography, load_statistics
-from rumacro.eliseev2021.regional import equations, moments, scoring, sectors, weights
+from rumacro.eliseev2021.regional import causes, equations, moments, scoring, sectors, weights
 from rumacro.eliseev2021.regional.equations import Coefficients
 from rumacro.eliseev2021.regional.observations import observe
 from rumacro.eliseev2021.regional.priors import Priors
@@ -220,6 +220,39 @@ def test_least_squares_on_moments_is_ols_on_the_data():
 def test_the_printed_moments_return_the_printed_estimates():
     fitted = moments.least_squares(moments.as_printed(published("eliseev2021")), PAPER)
     assert fitted[["ξ_RB", "μ_T", "s.d. of φ_T"]].tolist() == pytest.approx([0.09, 0.01, 0.06], abs=0.01)
+
+
+def test_imposed_moments_give_the_same_least_squares():
+    printed = moments.as_printed(published("eliseev2021"))
+    moved = moments.of_observations(moments.impose(printed, observe(OURS)))
+    rows = ["ξ_RB", "μ_T", "s.d. of φ_T", "s.d. of unit cost"]
+    np.testing.assert_allclose(*(moments.least_squares(each, PAPER)[rows] for each in (moved, printed)))
+
+
+@pytest.mark.parametrize(
+    ("as_variance", "their_moments", "mcse", "cause"),
+    [
+        (0.16, 0.40, 0.001, "misprint"),
+        (0.40, 0.18, 0.001, "data"),
+        (0.40, 0.35, 0.001, "unexplained"),
+        (0.40, 0.18, 0.1, "unexplained"),
+    ],
+)
+def test_table_3_gets_a_cause_only_from_a_refit_that_closes_the_gap(as_variance, their_moments, mcse, cause):
+    def summary(value):
+        row = dict.fromkeys(["mean", "sd", "q05", "q95"], value)
+        return pd.DataFrame(row | {f"mcse_{name}": mcse for name in row}, index=equations.NAMES)
+
+    card = Scorecard("eliseev2021")
+    card.score("table_3", "xi_rb q95", 0.40)  # printed as 0.16
+    causes.explain_table_3(card, summary(0.40), summary(as_variance), summary(their_moments))
+    assert card.frame()["cause"].tolist() == [cause]
+
+
+def test_the_window_is_not_blamed_when_it_is_the_papers():
+    card = scored(OURS)
+    causes.explain_data(card, replace(observe(OURS), stand_ins={}), pd.DataFrame())
+    assert set(card.frame().query("verdict == 'differs'")["cause"]) == {"unexplained"}
 
 
 def test_deterministic_matches_are_kept():

@@ -1,9 +1,10 @@
-"""Equation (81) by least squares on means and covariances alone.
+"""What the means and covariances of the data alone say about equation (81).
 
 The paper prints the moments of its data (Tables 1 and D4) though not the data. Putting theirs and ours
 through one formula tells a difference in the data from one in the equation.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,31 @@ def as_printed(published: pd.DataFrame) -> Moments:
         if row in VARIABLES:
             correlation.loc[row, column] = correlation.loc[column, row] = value
     return Moments(means, correlation * np.outer(sd, sd))
+
+
+def impose(moments: Moments, observations: Observations) -> Observations:
+    """Our regions, moved linearly until the variables of (81) have these means and covariances.
+
+    This is an experiment, not data: it keeps our spatial pattern, since the paper does not print its own.
+    Unit costs are stored as wages, with productivity at zero.
+    """
+    pi_t, pi_n, dz_h, dz_n, dw_h, dw_n = np.eye(len(VARIABLES))
+    loadings = np.array([pi_n, dw_h - dz_h, pi_t])  # the regressors come first, so they stay exogenous
+    means = moments.means[VARIABLES].to_numpy()
+    ours = loadings @ observations.table[VARIABLES].to_numpy().T
+    standardised = np.linalg.solve(np.linalg.cholesky(np.cov(ours)), ours - ours.mean(axis=1, keepdims=True))
+    scale = np.linalg.cholesky(loadings @ moments.covariance.to_numpy() @ loadings.T)
+    services, cost, goods = (loadings @ means)[:, None] + scale @ standardised
+    table = observations.table.assign(
+        pi_t=goods,
+        pi_n=services,
+        dw_h=cost,
+        dw_n=(dw_n - dz_n) @ means,  # only its mean enters (81)
+        dz_h=0.0,
+        dz_n=0.0,
+        **moments.means[["dp_star", "ds"]],
+    )
+    return replace(observations, table=table)
 
 
 def least_squares(moments: Moments, given: Coefficients) -> pd.Series:

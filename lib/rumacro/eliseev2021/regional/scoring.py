@@ -85,7 +85,7 @@ def _score_sectors(card: Scorecard, statistics: Statistics, observed: Observatio
             card.score(exhibit, f"{_SECTOR}{name} sd", t[name].std())
     for column, row in list(combinations(t, 2))[1:]:
         score_correlation(card, "table_D4", f"{_SECTOR}{row} with {column}", t[row], t[column])
-    sd, r = t.loc[:, :"dw_n"].std(), t.corr()
+    mean, sd, r = t.mean(), t.loc[:, :"dw_n"].std(), t.corr()
     card.score("section_2.1", f"{_SECTOR}spread of tradable over non-tradable wage growth", sd.dw_h / sd.dw_n)
     official = observations.compound(statistics, "productivity_index", observed.last_year)
     agreement = stats.pearsonr(t["dz_h"] + t["dz_n"], official).confidence_interval(0.9).low
@@ -93,7 +93,10 @@ def _score_sectors(card: Scorecard, statistics: Statistics, observed: Observatio
         "section_2.1": {
             "the estimated productivity correlates with the official index": agreement > 0,
             "tradable productivity varies most across regions": sd.idxmax() == "dz_h",
-            "productivity varies over twice as much in tradables": sd.dz_h > 2 * sd.dz_n,
+            "productivity has over twice the variance in tradables": sd.dz_h**2 > 2 * sd.dz_n**2,
+            "productivity and wages grew faster in tradables": mean.dz_h > mean.dz_n
+            and mean.dw_h > mean.dw_n,
+            "unit costs grew faster in tradables": mean.cost_h > mean.cost_n,
         },
         "appendix_H": {
             "productivity correlates negatively with its own sector's prices": max(r.dz_h.pi_t, r.dz_n.pi_n)

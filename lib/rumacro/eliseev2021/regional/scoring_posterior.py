@@ -11,6 +11,7 @@ from rumacro.eliseev2021.regional.observations import Observations
 from rumacro.eliseev2021.regional.scoring import score_correlation
 from rumacro.numerics import diagnostics
 from rumacro.report.scorecard import Scorecard
+from rumacro.report.verdicts import ABOUT
 
 
 def score_estimates(card: Scorecard, fit: Fit, observed: Observations, gamma_t: float) -> None:
@@ -78,9 +79,9 @@ def score_claims(card: Scorecard, fit: Fit, prior: pd.DataFrame, gamma_t: float)
             spread > 1,
             f"The posterior s.d. is {spread:.2f} times the prior's.",
         ),
-        "the model explains little of the regional variation": (
+        "(81) has a low R-squared across regions": (
             explained < 0.25,
-            f"{explained:.0%} of the variance; we read 'little' as under a quarter.",
+            f"{explained:.0%} of the variance; we read 'low' as under a quarter.",
         ),
     }
     for item, (holds, evidence) in claims.items():
@@ -88,6 +89,16 @@ def score_claims(card: Scorecard, fit: Fit, prior: pd.DataFrame, gamma_t: float)
     lowest = posterior["imported goods"].quantile(0.05)
     item = "pass-through to import prices exceeds the 0.46 of Corsetti and Dedola"
     card.claim("section_3.2", item, lowest > 0.46, f"Its 5% point is {lowest:.3f}.")
+    ours, at_0_6, at_0_5 = (
+        equations.producer_weight(fit.draws._replace(eta=eta)).mean() for eta in (fit.draws.eta, 0.4, 0.5)
+    )
+    closed = (ours - at_0_6) / (ours - 0.46)
+    evidence = (
+        f"(82) then gives {at_0_6:.2f}, which closes {closed:.0%} of the gap. "
+        f"With the distribution share of 50% that the same passage cites, it gives {at_0_5:.2f}."
+    )
+    item = "a distribution factor of 0.6 accounts for nearly all the gap to that 0.46"
+    card.claim("section_3.2", item, abs(closed - 1) <= ABOUT, evidence)
     beyond = np.mean(np.abs(fit.draws.lambda_t) > 0.5)
     item = "the uniform prior of lambda_t, with s.d. 1/sqrt(12), covers its posterior"
     card.claim("table_2", item, beyond < 0.05, f"{beyond:.0%} of the posterior lies outside (-0.5, 0.5).")
@@ -99,7 +110,7 @@ def score_matrices(card: Scorecard, fits: Mapping[str, Fit], moran: pd.DataFrame
         for name, draws in equations.direct_pass_through(fit.draws, gamma_t).items():
             _score_draws(card, "table_F1", f"{name} {matrix}", draws)
     i, p_value = moran.loc["districts", ["I, goods inflation", "p, goods inflation"]]
-    item = "regions of one federal district have similar inflation"
+    item = "inflation clusters by federal district"
     card.claim("section_2.1", item, p_value < 0.05, f"Moran's I is {i:.2f}, p = {p_value:.4f}.")
     means = pd.DataFrame({matrix: fit.summary["mean"] for matrix, fit in fits.items()})
     sigma = means.loc["sigma_eps"]
@@ -120,7 +131,7 @@ def score_matrices(card: Scorecard, fits: Mapping[str, Fit], moran: pd.DataFrame
     item = "lambda_t is positive at 95% for most matrices"
     card.claim("appendix_F", item, positive > len(fits) / 2, f"For {positive} of {len(fits)}.")
     if one_sided > len(fits) / 2:
-        note = f"Judged by the 5% point, which is what Table 3 prints, it holds for {one_sided}."
+        note = f"Footnote 50's interval is read as two-sided; one-sided, it holds for {one_sided}."
         card.explain("appendix_F", item, "unstated choice", note)
     by_matrix = tables.pass_through_by_matrix(fits, gamma_t)
     span = (by_matrix.max(axis=1) - by_matrix.min(axis=1)) / tables.pass_through_draws(
@@ -128,50 +139,3 @@ def score_matrices(card: Scorecard, fits: Mapping[str, Fit], moran: pd.DataFrame
     ).std()
     item = "direct pass-through is robust to the spatial matrix"
     card.claim("appendix_F", item, span.max() < 1, f"The means span {span.max():.2f} posterior s.d. at most.")
-
-
-def explain(
-    card: Scorecard, theirs: pd.Series, ours: pd.Series, theta_sd: float, abroad: pd.DataFrame
-) -> None:
-    """Give each disagreement the cause that an experiment showed.
-
-    `theirs` and `ours` are `moments.least_squares` on the two sets of moments, and `theta_sd` is the
-    posterior s.d. of θ_N when Table 2's 0.39 is read as a variance.
-    """
-
-    def least_squares(row: str) -> str:
-        return f"Least squares gives {theirs[row]:.3f} on the paper's moments, {ours[row]:.3f} on ours."
-
-    window = (
-        "Our prices end in 2015. With Rosstat's section 21 workbook they reach 2018, and this number matches."
-    )
-    ds, dp_star = np.log(abroad[["neer", "foreign_prices"]].iloc[-1]) * [-1, 1]
-    rates = f"BIS indices, not the Bank of Russia's: over 2012-2018 they give ds {ds:.3f}, dp* {dp_star:.3f}."
-    spreads = f"{ours['s.d. of unit cost']:.2f} against {theirs['s.d. of unit cost']:.2f}"
-    bias = f"{least_squares('ξ_RB')} Our unit costs vary less across regions: s.d. {spreads}."
-    variance = (
-        f"Table 2's 0.39 appears to be a variance: with that prior the posterior s.d. is {theta_sd:.2f}."
-    )
-    markups = f"The paper's own Tables 1 and D4 imply {theirs['correlation of the markups']:.2f}."
-    for exhibit, item, cause, note in [
-        ("table_1", "pi_*", "data", window),
-        ("appendix_H", "pi_*", "data", window),
-        ("table_1", "d[sp]*", "data", rates),
-        ("appendix_D", "growth of foreign prices", "data", rates),
-        ("table_2", "*lambda_t*", "misprint", "The paper's own 95% point, 0.74, lies outside too."),
-        ("table_3", "theta_n sd", "misprint", variance),
-        ("table_3", "xi_rb *", "data", bias),
-        ("summary", "regional bias", "data", bias),
-        ("table_3", "mu_t [mq]*", "data", least_squares("μ_T")),
-        ("section_2.1", "*mu_t is near zero", "data", least_squares("μ_T")),
-        ("table_3", "sigma_eps *", "data", least_squares("s.d. of φ_T")),
-        ("section_2.1", "*sectors' markups", "unexplained", markups),
-        (
-            "section_2.1",
-            "*CPI without distribution costs",
-            "misprint",
-            "It is gamma_t times the paper's 0.422.",
-        ),
-        ("appendix_H", "price growth varies more*", "misprint", "By Table 1 these describe productivity."),
-    ]:
-        card.explain(exhibit, item, cause, note)

@@ -102,5 +102,14 @@ def sensitivity_table(fits: Mapping[str, Fit], gamma_t: float) -> pd.DataFrame:
     return pd.DataFrame(rows).T.rename_axis("fit")
 
 
+def estimates_beside_the_papers(printed: pd.Series, fits: Mapping[str, Fit]) -> pd.DataFrame:
+    """Posterior means and standard deviations: the paper's Table 3 (`printed`), then each fit's."""
+    columns = {}
+    for statistic, label in {"mean": "mean", "sd": "s.d."}.items():
+        columns[f"{label}, paper"] = pd.Series({name: printed[f"{name} {statistic}"] for name in SYMBOLS})
+        columns |= {f"{label}, {name}": fit.summary[statistic] for name, fit in fits.items()}
+    return _by_symbol(pd.DataFrame(columns))
+
+
 def _by_symbol(table: pd.DataFrame) -> pd.DataFrame:
     return table.rename(SYMBOLS).rename_axis("parameter")

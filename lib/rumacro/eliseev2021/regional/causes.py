@@ -1,0 +1,85 @@
+"""Why the regional block's rows of the scorecard differ, where an experiment or a calculation shows it."""
+
+import numpy as np
+import pandas as pd
+
+from rumacro.eliseev2021.regional.observations import Observations
+from rumacro.report.scorecard import Scorecard, published
+from rumacro.report.verdicts import MONTE_CARLO_ERRORS
+
+
+def explain_data(card: Scorecard, observed: Observations, abroad: pd.DataFrame) -> None:
+    """Descriptive statistics that differ because of a stand-in; `abroad` is `foreign_indices`."""
+    if "window" in observed.stand_ins:
+        note = (
+            f"Our window ends in {observed.last_year}. "
+            "Over 2012-2018, from Rosstat's section 21 workbook, this number matches."
+        )
+        card.explain("table_1", "pi_*", "data", note)
+        card.explain("appendix_H", "pi_*", "data", note)
+    if "rates" in observed.stand_ins:
+        ds, dp_star = np.log(abroad[["neer", "foreign_prices"]].iloc[-1]) * [-1, 1]
+        note = (
+            f"BIS indices, not the Bank of Russia's: over 2012-{abroad.index[-1].year} "
+            f"they give ds {ds:.3f}, dp* {dp_star:.3f}."
+        )
+        card.explain("table_1", "d[sp]* mean", "data", note)
+        card.explain("appendix_D", "growth of foreign prices", "data", note)
+
+
+def explain_table_3(
+    card: Scorecard, main: pd.DataFrame, as_variance: pd.DataFrame, their_moments: pd.DataFrame
+) -> None:
+    """From the summaries of the main fit and of two refits, each with one change.
+
+    A change is a row's cause if it closes over half the gap to the printed value, and by more than Monte
+    Carlo error could.
+    """
+    experiments = [
+        ("misprint", as_variance, "With Table 2's 0.39 read as the variance of theta_n"),
+        ("data", their_moments, "With our data given the paper's means and covariances"),
+    ]
+    for item, row in published(card.paper).loc["table_3"].iterrows():
+        name, statistic = item.split()
+        gap = abs(main.at[name, statistic] - row["value"])
+        cause, note = (
+            "unexplained",
+            (
+                f"The gap is {gap / main.at[name, 'sd']:.2f} posterior s.d. "
+                "Neither the paper's moments nor the other prior of theta_n closes it."
+            ),
+        )
+        for candidate, refit, change in experiments:
+            moved = refit.at[name, statistic]
+            left = abs(moved - row["value"])
+            error = np.hypot(*(fit.at[name, f"mcse_{statistic}"] for fit in (main, refit)))
+            halved = left - row["rounding"] < (gap - row["rounding"]) / 2
+            if halved and gap - left > MONTE_CARLO_ERRORS * error:
+                cause, note = candidate, f"{change}, it is {moved:.3f}."
+                break
+        card.explain("table_3", item, cause, note)
+        if item == "xi_rb mean":
+            card.explain("summary", "regional bias", cause, note)
+    low, high = their_moments.loc["mu_t", ["q05", "q95"]]
+    if low < 0 < high:
+        note = f"With the paper's means and covariances it is [{low:.3f}, {high:.3f}]."
+        card.explain("section_2.1", "*mu_t is near zero", "data", note)
+
+
+def explain_text(card: Scorecard, markup_correlation: float) -> None:
+    """Rows that the paper's own numbers contradict; `markup_correlation` is what its moments imply."""
+    implied = f"The paper's own Tables 1 and D4 imply {markup_correlation:.2f}."
+    product = "The paper's own factors, 0.741 and 0.422, multiply to 0.313."
+    for exhibit, item, cause, note in [
+        ("table_2", "*lambda_t*", "misprint", "The paper's own 95% point, 0.74, lies outside too."),
+        ("section_2.1", "*sectors' markups", "unexplained", implied),
+        (
+            "section_2.1",
+            "*unit costs grew faster*",
+            "unexplained",
+            "The paper's Table 1 also contradicts it.",
+        ),
+        ("section_2.1", "*CPI without distribution costs", "misprint", product),
+        ("appendix_H", "price growth varies more*", "misprint", "By Table 1 these describe productivity."),
+    ]:
+        card.explain(exhibit, item, cause, note)
