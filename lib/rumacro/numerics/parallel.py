@@ -28,17 +28,23 @@ def worker_count() -> int:
 
 
 def run_tasks(
-    function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]], description: str
+    function: Callable[..., Result],
+    tasks: Iterable[tuple[Any, ...]],
+    description: str,
+    one_process: bool = False,
 ) -> list[Result]:
     """`[function(*task) for task in tasks]`, in parallel and with a progress bar.
 
     A task must carry its own seed. Each runs on one BLAS thread, which both avoids oversubscription
     and keeps the order of floating-point sums independent of the number of workers.
+
+    `one_process` is for tasks that run their own threads and share a compilation longer than they are:
+    they take turns in this process, unless there is a cluster.
     """
     calls = [delayed(_on_one_thread)(function, task) for task in tasks]
     is_watched = sys.stderr.isatty() or "ipykernel" in sys.modules
     quiet = bool(os.environ.get(QUIET_VARIABLE)) or not is_watched
-    with _back_end():
+    with _back_end(1 if one_process else worker_count()):
         results = Parallel(return_as="generator", batch_size=1)(calls)
         return list(tqdm(results, description, total=len(calls), leave=False, disable=quiet))
 
@@ -60,12 +66,12 @@ def connect(address: str) -> Any:
 
 
 @contextmanager
-def _back_end() -> Iterator[None]:
+def _back_end(local_workers: int) -> Iterator[None]:
     if address := os.environ.get(SCHEDULER_VARIABLE):
         with connect(address), parallel_config("dask", n_jobs=-1):
             yield
     else:
-        with parallel_config("loky", n_jobs=worker_count(), inner_max_num_threads=1):
+        with parallel_config("loky", n_jobs=local_workers, inner_max_num_threads=1):
             yield
 
 

@@ -43,7 +43,7 @@ def build_model() -> pm.Model:
     return model
 
 
-def sample_posterior(mode: Mode, *, draws: int, seed: int) -> Posterior:
+def sample_posterior(mode: Mode, draws: int, seed: int) -> Posterior:
     """Four chains that start around `mode` and keep delta between the valleys on either side of it.
 
     Starts are twice as dispersed as the mode's Hessian implies. The shocks' standard deviations are then
