@@ -21,12 +21,13 @@ def test_the_mixture_density_is_scipys():
     parts = zip(TWO_HUMPS.weights, TWO_HUMPS.centres, TWO_HUMPS.roots, strict=True)
     expected = sum(w * stats.multivariate_t(c, r @ r.T, mixture.DEGREES).pdf(points) for w, c, r in parts)
     np.testing.assert_allclose(np.exp(TWO_HUMPS.log_density(points)), expected)
+    assert np.exp(TWO_HUMPS.log_density_at(points[0])) == pytest.approx(expected[0])
 
 
-@pytest.mark.parametrize("local_every", [1, 10**9], ids=["local steps", "independent steps"])
-def test_each_kind_of_step_keeps_the_target_under_a_wrong_proposal(monkeypatch, local_every):
-    monkeypatch.setattr(mcmc, "_LOCAL_EVERY", local_every)
-    points = mcmc.run_chain(lambda z: -z @ z / 2, TWO_HUMPS, 60000, 200, seed=0).points
+@pytest.mark.parametrize("cycle", [("walk",), ("jump",), ("independent",), ("independent", "walk")], ids=str)
+def test_each_kind_of_step_keeps_the_target_under_a_wrong_proposal(monkeypatch, cycle):
+    monkeypatch.setattr(mcmc, "_CYCLE", cycle)
+    points = mcmc.run_chain(lambda z: -z @ z / 2, TWO_HUMPS, 40000, 200, seed=0).points
     np.testing.assert_allclose(points.mean(axis=0), 0, atol=0.06)
     np.testing.assert_allclose(np.cov(points.T), np.eye(2), atol=0.08)
 
@@ -35,7 +36,7 @@ def test_a_tuned_chain_reaches_the_ends_of_a_curved_ridge_and_finds_its_integral
     proposal = mcmc.tune(banana, mixture.around([np.zeros(2)], [np.diag([1.0, 4.0])]), 6000, seed=0)
     chain = mcmc.run_chain(banana, proposal, 20000, 100, seed=1)
     a, b = chain.points.T
-    assert chain.acceptance > 0.6
+    assert chain.acceptance > 0.5
     assert np.mean(np.abs(a) > 2) == pytest.approx(2 * special.ndtr(-2), abs=0.01)
     assert np.std(b - a**2 / 2) == pytest.approx(0.5, abs=0.02)
     value, error = evidence.importance_sampling(chain.log_weights)

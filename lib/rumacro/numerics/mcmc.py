@@ -1,9 +1,9 @@
 """Metropolis-Hastings around a fixed Student mixture q that approximates the posterior p.
 
-Two proposals alternate. One is an independent draw from q, which can cross the whole posterior in one step.
-The other is a Crank-Nicolson step (Cotter et al., 2013) in a component and a scale drawn given the current
-point; it keeps the chain moving where q is too thin. Both are reversible with respect to q, so both are
-accepted with probability min(1, w'/w), where w = p/q. Nothing adapts while a chain runs.
+Every other step proposes an independent draw from q, which can cross the whole posterior at once. Such steps
+stick wherever q is too thin, so two local ones come between them: a random walk, and a jump of one
+coordinate that carries the others along their regression on it. The jump prefers a coordinate that is far
+in its tail, which is where chains stick. Nothing adapts while a chain runs.
 """
 
 import math
@@ -11,15 +11,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from rumacro.errors import ModelError
-from rumacro.numerics.mixture import DEGREES, Mixture, fit
+from rumacro.numerics.mixture import Mixture, fit
 
 _TUNING_ROUNDS = (0.03, 0.05, 0.08, 0.12, 0.17, 0.25, 0.3)  # shares of the tuning steps
-_LOCAL_EVERY = 3
-_STRIDE = (0.02, 0.8)  # of a local step, drawn uniformly; a short one is a random walk, which never sticks
-
+_CYCLE = ("independent", "walk", "independent", "jump")
+_STRIDE = (0.4, 2.8)  # of the walk, times 1/√n: around the optimal 2.38, and shorter for narrow places
+_JUMP = 1.5  # in standard deviations of the coordinate
+_TAIL_PREFERENCE = 1.5
 
 Seed = int | np.random.SeedSequence | np.random.Generator
 
@@ -54,37 +54,60 @@ def run_chain(
     start: np.ndarray | None = None,
 ) -> Chain:
     """One chain, by default from a start twice as dispersed as the proposal."""
-    rng = np.random.default_rng(seed)
-    steps, n = warmup + draws, proposal.centres.shape[1]
-    mixture = (proposal.log_constants, proposal.centres, proposal.inverse_roots)
+    rng, steps = np.random.default_rng(seed), warmup + draws
     point = _dispersed_start(log_density, proposal, rng) if start is None else start
-    log_p = log_density(point)
-    log_w = log_p - proposal.log_density(point[None])[0]
+    log_p, log_q = log_density(point), None  # log q is computed only when an independent step needs it
 
-    independent = proposal.draw(steps, rng)
-    independent_log_q = proposal.log_density(independent).tolist()
-    thresholds = (-rng.standard_exponential(steps)).tolist()
-    points, densities, log_weights, accepted = np.empty((steps, n)), np.empty(steps), [], 0
-    for step in range(steps):
-        if local := step % _LOCAL_EVERY == 0:
-            noise = (
-                rng.uniform(*_STRIDE),
-                rng.random(),
-                rng.chisquare(DEGREES + n),
-                rng.standard_normal(n),
-            )
-            candidate, log_q = _crank_nicolson(point, *mixture, proposal.roots, DEGREES, *noise)
+    kinds = [_CYCLE[step % len(_CYCLE)] for step in range(steps)]
+    fresh = proposal.draw(kinds.count("independent"), rng)
+    independent = zip(fresh, proposal.log_density(fresh).tolist(), strict=True)
+    local = _LocalMoves(proposal, rng)
+    points, densities, log_weights, accepted = np.empty((steps, len(point))), np.empty(steps), [], 0
+    for step, kind in enumerate(kinds):
+        if kind == "independent":
+            candidate, candidate_log_q = next(independent)
+            log_q = proposal.log_density_at(point) if log_q is None else log_q
+            hastings = log_q - candidate_log_q
         else:
-            candidate, log_q = independent[step], independent_log_q[step]
+            candidate, hastings = local.walk(point) if kind == "walk" else local.jump(point)
+            candidate_log_q = None
         candidate_log_p = log_density(candidate)
-        candidate_log_w = candidate_log_p - log_q
-        if not local:
-            log_weights.append(candidate_log_w)
-        if candidate_log_w - log_w > thresholds[step]:
-            point, log_p, log_w = candidate, candidate_log_p, candidate_log_w
+        if candidate_log_q is not None:
+            log_weights.append(candidate_log_p - candidate_log_q)
+        if candidate_log_p - log_p + hastings > -rng.standard_exponential():
+            point, log_p, log_q = candidate, candidate_log_p, candidate_log_q
             accepted += 1
         points[step], densities[step] = point, log_p
     return Chain(points[warmup:], densities[warmup:], np.array(log_weights), accepted / steps)
+
+
+class _LocalMoves:
+    """Each move returns a candidate and the log ratio of the reverse proposal's density to its own."""
+
+    def __init__(self, proposal: Mixture, rng: np.random.Generator) -> None:
+        self._rng, self._centre = rng, proposal.weights @ proposal.centres
+        within = np.tensordot(proposal.weights, proposal.roots @ proposal.roots.mT, 1)
+        offsets = proposal.centres - self._centre
+        overall = within + offsets.T * proposal.weights @ offsets
+        self._root = np.linalg.cholesky(within / len(within))
+        self._sd = np.sqrt(overall.diagonal())
+        self._regressions = overall / self._sd[:, None]
+
+    def walk(self, point: np.ndarray) -> tuple[np.ndarray, float]:
+        return point + self._rng.uniform(*_STRIDE) * self._root.dot(
+            self._rng.standard_normal(len(point))
+        ), 0.0
+
+    def jump(self, point: np.ndarray) -> tuple[np.ndarray, float]:
+        odds = self._odds(point)
+        totals = odds.cumsum()
+        chosen = totals.searchsorted(self._rng.random() * totals[-1])
+        candidate = point + _JUMP * self._rng.standard_normal() * self._regressions[chosen]
+        back = self._odds(candidate)
+        return candidate, math.log(back[chosen] / back.sum() * totals[-1] / odds[chosen])
+
+    def _odds(self, point: np.ndarray) -> np.ndarray:
+        return np.exp(_TAIL_PREFERENCE * np.minimum(np.abs(point - self._centre) / self._sd, 5.0))
 
 
 def _dispersed_start(
@@ -95,52 +118,3 @@ def _dispersed_start(
         if math.isfinite(log_density(point)):
             return point
     raise ModelError("No chain could start: the model has no solution at 100 points around the mode.")
-
-
-@njit(cache=True)
-def _crank_nicolson(
-    point: np.ndarray,
-    log_constants: np.ndarray,
-    centres: np.ndarray,
-    inverse_roots: np.ndarray,
-    roots: np.ndarray,
-    degrees: float,
-    stride: float,
-    uniform: float,
-    chi_square: float,
-    normal: np.ndarray,
-) -> tuple[np.ndarray, float]:
-    """A candidate near `point`, and log q at it."""
-    log_q, logs, distances = _components(point, log_constants, centres, inverse_roots, degrees)
-    k = 0
-    while k < len(logs) - 1 and uniform > math.exp(logs[k] - log_q):
-        uniform -= math.exp(logs[k] - log_q)
-        k += 1
-    persistence, spread = math.sqrt(1 - stride**2), stride * math.sqrt((degrees + distances[k]) / chi_square)
-    candidate = np.empty(len(point))
-    for i in range(len(point)):
-        candidate[i] = centres[k, i] + persistence * (point[i] - centres[k, i])
-        for j in range(i + 1):
-            candidate[i] += spread * roots[k, i, j] * normal[j]
-    return candidate, _components(candidate, log_constants, centres, inverse_roots, degrees)[0]
-
-
-@njit(cache=True)
-def _components(
-    point: np.ndarray,
-    log_constants: np.ndarray,
-    centres: np.ndarray,
-    inverse_roots: np.ndarray,
-    degrees: float,
-) -> tuple[float, np.ndarray, np.ndarray]:
-    """For one point: log q, and each component's log contribution and squared distance."""
-    logs, distances, log_q = np.empty(len(centres)), np.zeros(len(centres)), -np.inf
-    for k in range(len(centres)):
-        for i in range(len(point)):
-            white = 0.0
-            for j in range(i + 1):
-                white += inverse_roots[k, i, j] * (point[j] - centres[k, j])
-            distances[k] += white * white
-        logs[k] = log_constants[k] - (degrees + len(point)) / 2 * math.log1p(distances[k] / degrees)
-        log_q = np.logaddexp(log_q, logs[k])
-    return log_q, logs, distances

@@ -50,6 +50,12 @@ class Mixture:
     def log_density(self, points: np.ndarray) -> np.ndarray:
         return self.assign(points)[0]
 
+    def log_density_at(self, point: np.ndarray) -> float:
+        """For one point, without the loop over components."""
+        white = self.inverse_roots @ (point - self.centres)[:, :, None]
+        tails = (DEGREES + len(point)) / 2 * np.log1p((white * white).sum(axis=(1, 2)) / DEGREES)
+        return float(np.logaddexp.reduce(self.log_constants - tails))
+
     def assign(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The log density (points,); each component's share of it, and squared distance, both (k, points)."""
         distances = np.empty((len(self.weights), len(points)))
@@ -113,7 +119,10 @@ def _along_widest(points: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def _maximise(points: np.ndarray, shares: np.ndarray, pulls: np.ndarray, anchor: np.ndarray) -> Mixture:
-    """The M-step. A scale that rests on few effective draws leans on the average, and that on `anchor`."""
+    """The M-step. Each scale leans on the average, and that on `anchor`.
+
+    The pull is strong because successive draws of a chain are much alike, and a scale has n²/2 entries.
+    """
     n, masses = points.shape[1], shares.sum(axis=1)
     centres = pulls @ points / pulls.sum(axis=1, keepdims=True)
     scales = np.empty((len(masses), n, n))
@@ -126,6 +135,6 @@ def _maximise(points: np.ndarray, shares: np.ndarray, pulls: np.ndarray, anchor:
         return (effective * scale + pseudo_draws * other) / (effective + pseudo_draws)
 
     average = leaning(np.tensordot(masses, scales, 1), shares.sum(axis=0), anchor @ anchor.T, 6 * n)
-    roots = [np.linalg.cholesky(leaning(*own, average, 6 * n)) for own in zip(scales, shares, strict=True)]
+    roots = [np.linalg.cholesky(leaning(*own, average, 50 * n)) for own in zip(scales, shares, strict=True)]
     masses = np.maximum(masses, 0.03)
     return Mixture(masses / masses.sum(), centres, np.array(roots))
