@@ -88,6 +88,8 @@ def test_a_filled_template_is_read(tmp_path):
     files = write_template(tmp_path)
     with pytest.raises(DataError, match="exists"):
         write_template(tmp_path)
+    with pytest.raises(DataError, match="only the empty template"):
+        load_statistics(tmp_path)
     filled = {
         "annual": ("2012,,,,,", "2012,,30,,,"),
         "cpi_food": ("Moscow,,,", "Moscow,,106.5,"),
@@ -99,6 +101,7 @@ def test_a_filled_template_is_read(tmp_path):
     statistics = load_statistics(tmp_path)
     assert set(statistics.replaced) == {"distribution_margin", "cpi_food", "volume_okved1_a"}
     assert statistics.regional("cpi_food").loc["RU-MOW"].to_dict() == {2012: 106.5}
+    assert statistics.unused == ()
     text = "".join(path.read_text() for path in files)
     assert all(name in text and entry.unit in text for name, entry in catalogue.entries().items())
 

@@ -17,6 +17,7 @@ from rumacro.datasets.readers.regional import is_regional, regional_tables
 from rumacro.datasets.readers.series import series_table
 from rumacro.datasets.readers.text import skeleton
 from rumacro.datasets.readers.timeline import FREQUENCY_WORDS
+from rumacro.datasets.template import template_files
 from rumacro.errors import DataError
 from rumacro.paths import DATA
 
@@ -45,7 +46,7 @@ def read_folder(folder: Path, ours: Mapping[str, Values]) -> tuple[dict[str, Sup
     entries = catalogue.entries()
     known = {_key(name): name for name in entries} | {_key(alias): name for alias, name in _ALIASES.items()}
     found: dict[str, Supplied] = {}
-    files = _table_files(folder)
+    files = _filled(folder, _table_files(folder))
     for path in files:
         for grid, name, values in _in_file(path, known):
             if name in found:
@@ -80,6 +81,20 @@ def _table_files(folder: Path) -> list[Path]:
         ]
     except OSError as error:
         raise DataError(f"Cannot read {error.filename or folder}: {error.strerror}.") from None
+
+
+def _filled(folder: Path, files: list[Path]) -> list[Path]:
+    """The files less those of the template that the user has not touched."""
+    empty = template_files()
+
+    def is_untouched(path: Path) -> bool:
+        content = empty.get(path.name)
+        return content is not None and path.stat().st_size == len(content) and path.read_bytes() == content
+
+    filled = [path for path in files if not is_untouched(path)]
+    if files and not filled:
+        raise DataError(f"{folder} holds only the empty template. Fill in at least one series.")
+    return filled
 
 
 def _is_description(path: Path) -> bool:

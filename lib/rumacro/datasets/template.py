@@ -16,18 +16,26 @@ _CODES = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
 
 def write_template(folder: str | Path) -> list[Path]:
     """Write the template's CSV files into a folder, and return them. It overwrites nothing."""
-    tables = {Path(folder).expanduser() / f"{name}.csv": rows for name, rows in _tables().items()}
+    tables = {Path(folder).expanduser() / name: content for name, content in template_files().items()}
     if taken := [path for path in tables if path.exists()]:
         raise DataError(f"{taken[0]} exists. Choose a new or empty folder for the template.")
     try:
-        for path, rows in tables.items():
-            text = io.StringIO()
-            csv.writer(text, lineterminator="\n").writerows(rows)
+        for path, content in tables.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text.getvalue(), encoding="utf-8")
+            path.write_bytes(content)
     except OSError as error:
         raise DataError(f"Cannot write {error.filename}: {error.strerror}.") from None
     return list(tables)
+
+
+def template_files() -> dict[str, bytes]:
+    """The content of each file, by its name."""
+    files = {}
+    for name, rows in _tables().items():
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        files[f"{name}.csv"] = text.getvalue().encode()
+    return files
 
 
 def _tables() -> dict[str, list[list[object]]]:
