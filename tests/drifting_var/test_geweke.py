@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rumacro.numerics.drifting_var import chain, conditionals
+from rumacro.numerics.drifting_var import chain, conditionals, jumps
 from rumacro.numerics.drifting_var.bridge import Bridge
 from tests.drifting_var import examples
 
@@ -58,13 +58,14 @@ def largest_z(stable, iterations, n=2, advance=chain.Chain.advance):
 def short_iterations(monkeypatch):
     """One sweep an iteration, so that sweeps cannot repair an error of the other moves."""
     monkeypatch.setattr(chain, "LEAPFROG_STEPS", 3)
-    monkeypatch.setattr(chain, "RELABELLINGS", 2)
+    monkeypatch.setattr(chain, "JUMPS", 2)
+    monkeypatch.setattr(jumps, "SHIFT_SHARE", 0.25)
     monkeypatch.setattr(chain, "SWEEPS_PER_MOVE", 1)
 
 
-def relabel_and_sweep(sampler):
+def jump_and_sweep(sampler):
     for _ in range(4):
-        sampler._relabel()
+        sampler._jumps()
     chain.sweep(sampler.marginal.model, sampler.state, sampler.rng)
 
 
@@ -73,8 +74,8 @@ def test_the_sampler_keeps_the_joint_distribution(stable):
     assert largest_z(stable, 3200) < CRITICAL
 
 
-def test_relabelling_three_shocks_keeps_it():
-    assert largest_z(False, 1600, n=3, advance=relabel_and_sweep) < CRITICAL
+def test_jumps_among_three_shocks_keep_it():
+    assert largest_z(False, 1600, n=3, advance=jump_and_sweep) < CRITICAL
 
 
 def test_one_degree_of_freedom_too_many_is_caught(monkeypatch):
@@ -93,12 +94,12 @@ def test_moving_omega_without_carrying_the_stable_path_is_caught(monkeypatch):
 
 
 def test_relabelling_without_its_jacobian_is_caught(monkeypatch):
-    correct = chain.relabelled
+    correct = jumps.relabelled
 
     def planted(state, prior, rng):
         moved, log_ratio = correct(state, prior, rng)
         sizes = [np.log(np.exp(s.log_volatility[1:, 1]).sum()) / 2 for s in (state, moved)]
         return moved, log_ratio - (sizes[0] - sizes[1])
 
-    monkeypatch.setattr(chain, "relabelled", planted)
-    assert largest_z(False, 1600, advance=relabel_and_sweep) > CRITICAL
+    monkeypatch.setattr(jumps, "relabelled", planted)
+    assert largest_z(False, 1600, advance=jump_and_sweep) > CRITICAL

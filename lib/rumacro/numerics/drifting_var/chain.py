@@ -1,4 +1,4 @@
-"""One Markov chain: Gibbs sweeps, interleaved with Hamiltonian moves that integrate the path out."""
+"""One Markov chain: Gibbs sweeps, between jumps and Hamiltonian moves that integrate the path out."""
 
 from dataclasses import replace
 
@@ -8,13 +8,13 @@ from scipy.linalg import lapack
 
 from rumacro.numerics.drifting_var import conditionals
 from rumacro.numerics.drifting_var.bridge import Bridge
+from rumacro.numerics.drifting_var.jumps import jump
 from rumacro.numerics.drifting_var.marginal import Marginal, Point
 from rumacro.numerics.drifting_var.model import Model, State
 from rumacro.numerics.drifting_var.paths import PathPosterior, is_stable
 from rumacro.numerics.drifting_var.products import Array
-from rumacro.numerics.drifting_var.relabelling import relabelled
 
-RELABELLINGS = 3
+JUMPS = 5
 LEAPFROG_STEPS = 16
 SWEEPS_PER_MOVE = 2
 TARGET_ACCEPTANCE = 0.8
@@ -51,8 +51,7 @@ class Chain:
     def advance(self) -> tuple[Point, float]:
         """One iteration. Returns where its Hamiltonian move began, and that move's acceptance probability."""
         with np.errstate(all="ignore"):  # a proposal that overflows gives NaN, which every test rejects
-            if len(self.state.sigma) > 1:
-                self._relabel()
+            self._jumps()
             move = self._hamiltonian_move()
         for _ in range(SWEEPS_PER_MOVE):
             sweep(self.marginal.model, self.state, self.rng)
@@ -75,13 +74,13 @@ class Chain:
                 inverse = 1 / np.std([point.gradient for point in points], axis=0)
                 self.scales = np.minimum(np.sqrt(spread * inverse), 2 * inverse)
 
-    def _relabel(self) -> None:
-        """Metropolis steps between modes. They are drawn alike, so that together they are reversible."""
+    def _jumps(self) -> None:
+        """Long Metropolis steps. All are drawn alike, so that together they are reversible."""
         model, state, rng = self.marginal.model, self.state, self.rng
         root = lapack.dpotrf(state.drift)[0]
         likelihood = PathPosterior(model, state, root).log_likelihood()
-        for _ in range(RELABELLINGS):
-            moved, log_ratio = relabelled(state, model.prior, rng)
+        for _ in range(JUMPS):
+            moved, log_ratio = jump(state, model.prior, rng)
             proposed = PathPosterior(model, moved, root).log_likelihood()
             if log_ratio + proposed - likelihood > -rng.standard_exponential():
                 state, likelihood = moved, proposed

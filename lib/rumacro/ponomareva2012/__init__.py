@@ -1,0 +1,5 @@
+"""Ponomareva (2012): trend inflation and the New Keynesian Phillips curve in Russia."""
+
+from rumacro.ponomareva2012.phillips import PhillipsCurve, phillips_curve
+
+__all__ = ["PhillipsCurve", "phillips_curve"]

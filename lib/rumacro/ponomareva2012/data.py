@@ -1,0 +1,115 @@
+"""The specifications of Table 1, and the four series of section 3.2 for each."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from rumacro.datasets import Statistics, seasonal
+from rumacro.errors import DataError
+from rumacro.ponomareva2012.settings import Settings
+
+RISK_PREMIUM = 0.03
+YIELD_PROXY = "The overnight interbank rate stands in for GKO yields in their gaps and after 2003."
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A row of Table 1. The paper does not say that it adjusts the labour share."""
+
+    prices: Literal["PPI", "CPI", "adjusted PPI", "adjusted CPI"]
+    rate: Literal["CPI + 3%", "quarter's CPI + 3%", "GKO yield"]
+    stable: bool
+    end: str
+    labour_share: Literal["raw", "adjusted", "spliced"] = "raw"
+
+
+SPECIFICATIONS = {
+    1: Specification("PPI", "CPI + 3%", stable=True, end="2009Q4"),
+    2: Specification("PPI", "CPI + 3%", stable=False, end="2009Q4"),
+    3: Specification("CPI", "CPI + 3%", stable=True, end="2009Q4"),
+    4: Specification("adjusted PPI", "CPI + 3%", stable=False, end="2010Q4"),
+    5: Specification("adjusted PPI", "GKO yield", stable=False, end="2010Q4"),
+    6: Specification("adjusted PPI", "GKO yield", stable=True, end="2010Q4"),
+}
+
+
+def observables(statistics: Statistics, specification: Specification, settings: Settings) -> pd.DataFrame:
+    """x_t of section 3.1, in logs and per quarter. Growth rates use up the sample's first quarter."""
+    levels = pd.period_range(settings.start, settings.end or specification.end, freq="Q")
+    quarters = levels[1:]
+    if len(quarters) < 2:
+        raise DataError(
+            f"The sample is too short: it starts in {settings.start} and ends in {specification.end}."
+        )
+    # With a labour elasticity of 1 / (1 + ω), real marginal cost is the labour share over that elasticity.
+    share = _labour_share(statistics, specification, quarters)
+    series = {
+        "inflation": _inflation(statistics, specification, levels),
+        "marginal_cost": np.log(share * (1 + settings.omega)),
+        "discount_factor": -np.log1p(_interest_rate(statistics, specification, quarters)) / 4,
+        "output_growth": np.log(_whole(statistics, "gdp_real_sa", levels)).diff(),
+    }
+    return pd.DataFrame(series).loc[quarters]
+
+
+def proxy_quarters(statistics: Statistics, specification: Specification, quarters: pd.Index) -> int:
+    """In how many quarters the interbank rate stands in for a missing yield."""
+    if specification.rate != "GKO yield":
+        return 0
+    return int(statistics.series("gko_yield_last_month").reindex(quarters).isna().sum())
+
+
+def _whole(statistics: Statistics, name: str, periods: pd.PeriodIndex) -> pd.Series:
+    series = statistics.series(name)
+    if periods[0] < series.index[0] or periods[-1] > series.index[-1]:
+        raise DataError(
+            f"The series {name} covers {series.index[0]} to {series.index[-1]}, "
+            f"and the sample needs it from {periods[0]} to {periods[-1]}."
+        )
+    series = series.loc[periods]
+    if series.isna().any():
+        raise DataError(f"The series {name} has a gap: no value for {series.isna().idxmax()}.")
+    return series
+
+
+def _inflation(statistics: Statistics, specification: Specification, levels: pd.PeriodIndex) -> pd.Series:
+    """(13), with the price level seasonally adjusted where the specification says so."""
+    name = "cpi_qoq" if specification.prices.endswith("CPI") else "ppi_qoq"
+    growth = _whole(statistics, name, levels) / 100
+    if specification.prices.startswith("adjusted"):
+        return np.log(seasonal.adjust(growth.cumprod(), log=True)).diff()
+    return np.log(growth)
+
+
+def _labour_share(
+    statistics: Statistics, specification: Specification, quarters: pd.PeriodIndex
+) -> pd.Series:
+    def ratio(pay: str, gdp: str, periods: pd.PeriodIndex) -> pd.Series:
+        return (_whole(statistics, pay, periods) / _whole(statistics, gdp, periods)).rename("labour share")
+
+    older = quarters[quarters.year <= 2010] if specification.labour_share == "spliced" else quarters
+    share = ratio("compensation_of_employees", "gdp_nominal", older)
+    if specification.labour_share != "raw":
+        share = seasonal.adjust(share, log=True)
+    if len(older) < len(quarters):
+        # The accounts change basis in 2011 with no overlap, so the link assumes no change in that quarter.
+        newer = ratio("compensation_of_employees_sa", "gdp_income_side_sa", quarters[len(older) :])
+        share = pd.concat([share, newer * share.iloc[-1] / newer.iloc[0]])
+    return share
+
+
+def _interest_rate(
+    statistics: Statistics, specification: Specification, quarters: pd.PeriodIndex
+) -> pd.Series:
+    """A fraction a year."""
+    if specification.rate == "GKO yield":
+        rate = statistics.series("gko_yield_last_month").reindex(quarters)
+        if len(gaps := quarters[rate.isna()]):
+            rate[gaps] = _whole(statistics, "interbank_rate", gaps.asfreq("M", "end")).to_numpy()
+        return rate / 100
+    # Over the past year by default: the quarter's own CPI would repeat specification 3's inflation.
+    span = 4 if specification.rate == "CPI + 3%" else 1
+    cpi = _whole(statistics, "cpi_qoq", pd.period_range(quarters[0] - (span - 1), quarters[-1]))
+    return np.expm1(4 * np.log(cpi / 100).rolling(span).mean()) + RISK_PREMIUM

@@ -1,0 +1,106 @@
+"""What the results owe to choices that the paper does not state: one change at a time."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rumacro.datasets import Statistics
+from rumacro.numerics import drifting_var
+from rumacro.ponomareva2012 import calvo
+from rumacro.ponomareva2012.data import Specification, observables
+from rumacro.ponomareva2012.estimation import (
+    LAGS,
+    PER_CENT_A_YEAR,
+    Effort,
+    FirstStage,
+    Fit,
+    band,
+    first_stage,
+    var_model,
+    watch_trend,
+)
+from rumacro.ponomareva2012.settings import Settings
+
+HELD = "coefficients held near the training VAR"
+
+
+class Variant(NamedTuple):
+    specification: Specification
+    settings: Settings
+    held: bool = False
+
+
+def variants(specification: Specification, settings: Settings) -> dict[str, Variant]:
+    def prior(**changes: Any) -> Variant:
+        return Variant(specification, replace(settings, **changes))
+
+    def series(**changes: Any) -> Variant:
+        return Variant(replace(specification, **changes), settings)
+
+    tightness = settings.tightness
+    return {
+        "drift prior × 10": prior(tightness=min(10 * tightness, 1)),
+        "drift prior ÷ 100": prior(tightness=max(tightness / 100, 1e-12)),
+        "Cogley and Sargent's σ and B": prior(sigma_scale=0.01, sigma_degrees=1, impact_variance=1e4),
+        "training a year longer": prior(training_end=str(pd.Period(settings.training_end) + 4)),
+        "rate from the quarter's CPI": series(rate="quarter's CPI + 3%"),
+        "adjusted labour share": series(labour_share="adjusted"),
+        HELD: Variant(replace(specification, stable=False), settings, held=True),
+    }
+
+
+def run(statistics: Statistics, variant: Variant, effort: Effort, name: str) -> Fit:
+    specification, settings, held = variant
+    series = observables(statistics, specification, settings)
+    model = var_model(series, settings, specification.stable)
+    if held:
+        # With few degrees of freedom, Ω would escape however small its scale.
+        variance = 1e-5 * model.prior.variance
+        prior = replace(model.prior, variance=variance, drift_scale=variance, drift_degrees=1e4)
+        model = replace(model, prior=prior)
+    first = first_stage(model, series, effort, (settings.seed, *name.encode()), name, watch_trend)
+    return Fit(first, calvo.estimate(first.coefficients, settings.omega), settings.omega)
+
+
+def at_other_omega(fit: Fit, omega: float, draws: int) -> Fit:
+    """ω only shifts the level of log marginal cost, so the VAR's draws carry over with new constants."""
+    coefficients = fit.first.coefficients[:: max(len(fit.calvo) // draws, 1)].copy()
+    shift = np.log((1 + omega) / (1 + fit.omega)) * np.eye(4)[calvo.MARGINAL_COST]
+    coefficients[..., 0, :] += shift - np.tile(shift, LAGS) @ coefficients[..., 1:, :]
+    return Fit(replace(fit.first, coefficients=coefficients), calvo.estimate(coefficients, omega), omega)
+
+
+def table(fits: dict[str, Fit]) -> pd.DataFrame:
+    """The trend here is (19) over all draws, explosive or not."""
+    rows = {}
+    for name, fit in fits.items():
+        trend, medians = band(fit.first.trend, fit.first.dates), fit.quantiles().loc["median"]
+        rows[name] = {
+            "trend, % a year": trend["median"].mean(),
+            "its range over time": np.ptp(trend["median"]),
+            "band's low": trend["low"].mean(),
+            "band's high": trend["high"].mean(),
+            "α": medians["alpha"],
+            "ρ": medians["rho"],
+            "θ": medians["theta"],
+            "θ on a bound, %": 100 * fit.calvo["theta_on_bound"].mean() if medians.notna().all() else np.nan,
+        }
+    return pd.DataFrame(rows).T.rename_axis("change")
+
+
+def simple_trends(first: FirstStage, settings: Settings) -> dict[str, float]:
+    """Our trend beside those that need no sampler, in per cent a year; and what the training VAR implies."""
+    model = var_model(first.series, settings, stable=False)
+    fitted = drifting_var.local_means(np.linalg.lstsq(model.x, model.y)[0])
+    trained = drifting_var.local_means(model.prior.mean)
+    return {
+        "ours": first.trend_band()["median"].mean(),
+        "ours, explosive draws too": np.median(first.trend, axis=0).mean(),
+        "sample mean": PER_CENT_A_YEAR * model.y[:, calvo.INFLATION].mean(),
+        "constant VAR": PER_CENT_A_YEAR * fitted[calvo.INFLATION],
+        "training VAR": PER_CENT_A_YEAR * trained[calvo.INFLATION],
+        "its largest root": np.abs(np.linalg.eigvals(drifting_var.companion(model.prior.mean))).max(),
+        "its θ": 1 / (1 - np.exp(trained[calvo.MARGINAL_COST])),  # (7a) under full indexation
+    }

@@ -1,0 +1,173 @@
+"""The figures."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
+
+from rumacro.ponomareva2012 import calvo, inertia
+from rumacro.ponomareva2012.estimation import PER_CENT_A_YEAR, FirstStage, Fit, band
+from rumacro.ponomareva2012.inertia import Hybrid
+from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
+
+OURS, DATA = PALETTE[0], "#999999"
+A_YEAR = "% a year, in logs"
+SERIES = ["Inflation", "Real marginal cost", "Discount factor", "Output growth"]
+COEFFICIENTS = {
+    "zeta": r"$\zeta$: marginal cost",
+    "b1": "$b_1$: next quarter",
+    "b2": "$b_2$: later quarters",
+    "b3": "$b_3$: discount, growth",
+}
+
+
+def _years(index: pd.Index) -> np.ndarray:
+    return np.asarray(index.year + (index.quarter - 1) / 4)
+
+
+def _line(axes: Axes, series: pd.Series, **style: object) -> None:
+    axes.plot(_years(series.index), series.to_numpy(), **style)  # type: ignore[arg-type]
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 4, 5, 10]))
+
+
+def _band(axes: Axes, quantiles: pd.DataFrame, label: str = "posterior median") -> None:
+    years = _years(quantiles.index)
+    axes.fill_between(
+        years, quantiles["low"], quantiles["high"], color=OURS, alpha=0.2, lw=0, label="90% band"
+    )
+    _line(axes, quantiles["median"], color=OURS, label=label)
+
+
+def _paper(axes: Axes, values: list[float], label: str = "paper") -> None:
+    for value in values:
+        axes.axhline(value, color=PAPER, ls="--", lw=1, label=label)
+
+
+def series(frames: dict[str, pd.DataFrame], training_end: str) -> Figure:
+    figure, axes = panels(2, 2, height=5, sharex=True)
+    for panel, title, name in zip(axes, SERIES, next(iter(frames.values())), strict=True):
+        for label, frame in frames.items():
+            _line(panel, 100 * frame[name], label=label, lw=1.2)
+        training = _years(pd.PeriodIndex([frame.index[0], training_end], freq="Q"))
+        panel.axvspan(*training, color=DATA, alpha=0.15, lw=0, label="training sample")
+        panel.set(title=title, ylabel="100 × log" if name == "marginal_cost" else "% a quarter")
+    shared_legend(figure)
+    return figure
+
+
+def inflation_and_trend(first: FirstStage, paper: list[float]) -> Figure:
+    figure, (axes,) = panels(height=3.4)
+    inflation = PER_CENT_A_YEAR * first.series["inflation"]
+    _line(axes, inflation, color=DATA, label="PPI inflation")
+    axes.axhline(inflation.mean(), color=PALETTE[1], ls=":", label="its mean")
+    _line(axes, first.trend_band()["median"], color=OURS, lw=2, label="trend, posterior median")
+    _paper(axes, paper, "paper's trend")
+    axes.set(ylabel=A_YEAR)
+    shared_legend(figure)
+    return figure
+
+
+def trend(first: FirstStage, paper: list[float]) -> Figure:
+    """Near a unit root the band is vast, so the axis stops a little beyond its usual reach."""
+    figure, (axes,) = panels(height=3)
+    quantiles = first.trend_band()
+    _line(
+        axes, PER_CENT_A_YEAR * first.series["inflation"][first.dates], color=DATA, lw=0.8, label="inflation"
+    )
+    _band(axes, quantiles, "trend, posterior median")
+    _paper(axes, paper, "paper's trend")
+    low, high = min(quantiles["low"].quantile(0.1), 0), quantiles["high"].quantile(0.9)
+    axes.set(ylabel=A_YEAR, ylim=(low - 0.3 * (high - low), high + 0.3 * (high - low)))
+    shared_legend(figure)
+    return figure
+
+
+def coefficients(fit: Fit) -> Figure:
+    figure, axes = panels(1, 4, height=2.5)
+    curves = fit.curves()
+    for panel, (name, title) in zip(axes, COEFFICIENTS.items(), strict=True):
+        _band(panel, band(curves[name], fit.first.dates))
+        panel.xaxis.set_major_locator(MaxNLocator(3, integer=True))
+        panel.set(title=title)
+    axes[0].set(ylabel="coefficient")
+    shared_legend(figure)
+    return figure
+
+
+def lag_coefficient(fit: Fit, at_paper: float) -> Figure:
+    figure, (axes,) = panels(height=2.3)
+    _band(axes, band(fit.curves()["rho_tilde"], fit.first.dates))
+    _paper(axes, [at_paper], "at the paper's medians and trend")
+    axes.set(ylabel=r"$\tilde\rho$")
+    shared_legend(figure)
+    return figure
+
+
+def shocks(curve: Hybrid, data: pd.DataFrame, start: str) -> Figure:
+    figure, (level, effect) = panels(1, 2, height=3.5)
+    paths = np.exp(inertia.paths(curve, data, start))
+    _line(level, paths["no shock"], color=DATA, lw=3, label="no shock")
+    for colour, (name, persistence) in zip(PALETTE, inertia.SHOCKS.items(), strict=False):
+        _line(level, paths[name], color=colour, label=name)
+        effect.plot(inertia.held(curve, inertia.shock(persistence, 33)), color=colour)
+        effect.plot(inertia.rational(curve, persistence, 33), color=colour, ls="--")
+    effect.plot([], color=DATA, ls="--", label="rational expectations")
+    effect.axhline(inertia.GONE, color=PAPER, ls=":", lw=1, label=f"gone below {inertia.GONE}")
+    level.axhline(1, color=PAPER, lw=0.8)
+    level.set(title=f"Shocks from {start}", ylabel="gross inflation / steady state")
+    effect.set(title="The shock's own effect", xlabel="quarters since impact", ylabel="log annual inflation")
+    shared_legend(figure, 3)
+    return figure
+
+
+def volatilities(first: FirstStage) -> Figure:
+    figure, axes = panels(2, 2, height=4.6, sharex=True)
+    for i, (panel, title) in enumerate(zip(axes, SERIES, strict=True)):
+        _band(panel, band(100 * first.residual_sd[..., i], first.dates))
+        panel.set(title=title, ylabel="standard deviation, %", ylim=(0, None))
+    shared_legend(figure)
+    return figure
+
+
+def distance_surface(fit: Fit) -> Figure:
+    """For the median-distance draw of those with θ inside its bounds; and all draws' estimates."""
+    solved = fit.calvo.dropna()
+    inside = solved if solved["theta_on_bound"].all() else solved[~solved["theta_on_bound"]]
+    draw = inside["distance"].sort_values().index[len(inside) // 2]
+    var = calvo.forecasts(fit.first.coefficients[[draw]])
+    thetas = np.geomspace(1.5, calvo.LARGEST_THETA, 50)
+    shares, rhos = np.geomspace(calvo.LOWER[0], calvo.UPPER[0], 40), np.r_[1 - np.geomspace(1, 1e-5, 70), 1]
+    points = np.stack(np.meshgrid(shares, rhos, 1 / thetas, indexing="ij"), axis=-1)
+    flat, draws = points.reshape(-1, 3), np.zeros(points.size // 3, np.int64)
+    values = calvo.distances(flat, draws, fit.omega, var).reshape(points.shape[:3])
+    relative = values.min(axis=0) / fit.calvo.loc[draw, "distance"]
+
+    figure, (surface, profile, cloud) = panels(1, 3, height=3.4)
+    levels = [1, 1.1, 1.25, 1.5, 2, 3, 5]
+    filled = surface.contourf(thetas, rhos, relative.clip(1, 6), levels, cmap="viridis_r", extend="max")
+    figure.colorbar(filled, ax=surface, label="distance / its minimum")
+    surface.plot(*fit.calvo.loc[draw, ["theta", "rho"]], "x", color=PAPER, clip_on=False)
+    surface.set(title="One draw, best α", ylabel="ρ")
+    profile.plot(thetas, relative.min(axis=0), color=OURS)
+    profile.set(title="One draw, best α and ρ", ylabel="distance / its minimum", ylim=(0.9, 3))
+    cloud.scatter(solved["theta"], solved["alpha"], s=6, alpha=0.3, color=OURS, lw=0)
+    cloud.set(title="Estimates of all draws", ylabel="α")
+    for panel in (surface, profile, cloud):
+        panel.set(xscale="log", xlabel="θ", xticks=[3, 30, 300, 3000])
+        panel.xaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter())
+    return figure
+
+
+def later_years(first: FirstStage, persistence: pd.DataFrame, target: float) -> Figure:
+    figure, (left, right) = panels(1, 2, height=3.4)
+    _line(
+        left, PER_CENT_A_YEAR * first.series["inflation"][first.dates], color=DATA, lw=0.8, label="inflation"
+    )
+    _band(left, first.trend_band())
+    _paper(left, [target], "4% target")
+    left.set(title="Trend CPI inflation", ylabel=A_YEAR, ylim=(-10, 35))
+    _band(right, persistence)
+    right.set(title="Persistence", ylabel="sum of own lag coefficients")
+    shared_legend(figure)
+    return figure

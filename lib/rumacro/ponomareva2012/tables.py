@@ -1,0 +1,101 @@
+"""Tables 1 to 3, and the account of every posterior draw."""
+
+import numpy as np
+import pandas as pd
+
+from rumacro.ponomareva2012.calvo import LARGEST_THETA, LOWER, PARAMETERS, UPPER
+from rumacro.ponomareva2012.data import SPECIFICATIONS
+from rumacro.ponomareva2012.estimation import Fit
+from rumacro.report import published
+
+PAPER = "ponomareva2012"
+SYMBOLS = {"alpha": "α", "rho": "ρ", "theta": "θ"}
+
+
+def specifications() -> pd.DataFrame:
+    rows = {
+        number: [row.prices, row.rate, "yes" if row.stable else "no", row.end]
+        for number, row in SPECIFICATIONS.items()
+    }
+    columns = ["prices", "interest rate", "stability imposed", "sample ends"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("specification")
+
+
+def bounds() -> pd.DataFrame:
+    searched = [
+        f"{LOWER[0]:g} to {UPPER[0]:g} of the largest α ≤ 1 that has a steady state",
+        f"{LOWER[1]:g} to {UPPER[1]:g}",
+        f"{1 / UPPER[2]:.3g} to {LARGEST_THETA:,.0f}",
+    ]
+    columns = {"paper": ["(0, 1)", "[0, 1]", "(1, ∞)"], "our search": searched}
+    return pd.DataFrame(columns, index=pd.Index(SYMBOLS.values(), name="parameter"))
+
+
+def printed_calvo(number: int) -> pd.DataFrame:
+    """Table 3's rows for one specification, indexed by parameter: value, low, high and rounding."""
+    rows = published(PAPER).loc["table_3"].loc[[f"{name}, specification {number}" for name in PARAMETERS]]
+    return rows.set_axis(PARAMETERS)
+
+
+def calvo(fits: dict[int, Fit]) -> pd.DataFrame:
+    rows = {}
+    for number, fit in fits.items():
+        ours, theirs = fit.quantiles(), printed_calvo(number)
+        for name, symbol in SYMBOLS.items():
+            rows[number, symbol] = [
+                *ours.loc[["median", "low", "high"], name],
+                *theirs.loc[name, ["value", "low", "high"]],
+            ]
+    columns = ["median", "5%", "95%", "paper's median", "paper's 5%", "paper's 95%"]
+    return pd.DataFrame(rows, index=columns).T.rename_axis(["specification", "parameter"])
+
+
+def draw_counts(fits: dict[int, Fit]) -> pd.DataFrame:
+    """How the draws of the second stage ended."""
+    columns = {}
+    for number, fit in fits.items():
+        draws = fit.calvo
+        at_paper = fit.without_steady_state(*printed_calvo(number)["value"])
+        columns[number] = {
+            "draws": len(draws),
+            "draw-dates": at_paper.size,
+            "draws explosive at some date": (draws["explosive_dates"] > 0).sum(),
+            "explosive draw-dates (left out of the distance)": draws["explosive_dates"].sum(),
+            "draws with no finite distance (left out of Table 3)": draws["distance"].isna().sum(),
+            "α on a bound": draws["alpha_on_bound"].sum(),
+            "ρ on a bound": draws["rho_on_bound"].sum(),
+            "θ on a bound": draws["theta_on_bound"].sum(),
+            "α at the edge of having a steady state": draws["steady_state_binds"].sum(),
+            "search stopped at its iteration limit": draws["unconverged"].sum(),
+            "draws with no steady state at the paper's medians": at_paper.any(axis=1).sum(),
+            "draw-dates with none": at_paper.sum(),
+        }
+    return pd.DataFrame(columns).rename_axis(index="count", columns="specification")
+
+
+def interior_medians(fit: Fit) -> pd.Series:
+    """The medians of the draws whose θ is not on a bound."""
+    return fit.calvo.loc[~fit.calvo["theta_on_bound"], PARAMETERS].median()
+
+
+def half_life(alpha: float) -> float:
+    """Footnote 2: the quarters after which half of all prices have been reoptimised."""
+    return -np.log(2) / np.log(alpha)
+
+
+def markup(theta: float) -> float:
+    """Footnote 3, in per cent."""
+    return 100 / (theta - 1)
+
+
+def durations_and_markups(fits: dict[int, Fit]) -> pd.DataFrame:
+    rows = {}
+    for number, fit in fits.items():
+        ours, theirs = fit.quantiles().loc["median"], printed_calvo(number)["value"]
+        rows[number] = {
+            "price duration, months": 3 * half_life(ours["alpha"]),
+            "at the paper's α": 3 * half_life(theirs["alpha"]),
+            "markup, %": markup(ours["theta"]),
+            "at the paper's θ": markup(theirs["theta"]),
+        }
+    return pd.DataFrame(rows).T.rename_axis("specification")

@@ -1,0 +1,72 @@
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from rumacro.datasets import load_statistics
+from rumacro.numerics.drifting_var import companion, local_means
+from rumacro.ponomareva2012 import calvo, data, experiments, phillips_curve, scoring
+from rumacro.ponomareva2012.estimation import Effort, Fit, first_stage, var_model
+from rumacro.ponomareva2012.explorer import EXPLORER
+from rumacro.ponomareva2012.settings import Settings
+from rumacro.report.scorecard import Scorecard
+from tests.support import assert_matches_kept
+
+SETTINGS = Settings()
+
+
+@pytest.fixture(scope="module")
+def fit():
+    series = data.observables(load_statistics(), data.SPECIFICATIONS[2], SETTINGS)
+    first = first_stage(var_model(series, SETTINGS, False), series, Effort(0, 10, 10, 10, 2), (1,), "")
+    return Fit(first, calvo.estimate(first.coefficients, SETTINGS.omega), SETTINGS.omega)
+
+
+def test_deterministic_matches_are_kept():
+    card = Scorecard("ponomareva2012")
+    scoring.score_arithmetic(card, SETTINGS.omega)
+    assert_matches_kept(card)
+
+
+def test_every_published_row_is_scored(fit):
+    card = Scorecard("ponomareva2012")
+    scoring.score_arithmetic(card, SETTINGS.omega)
+    scoring.score_start_dates(card, fit.first.series)
+    scoring.score_estimates(card, dict.fromkeys(range(1, 7), fit))
+    assert card.unscored() == []
+
+
+def test_diagnostics_cover_trend_volatilities_omega_b_and_sigma(fit):
+    assert len(fit.first.watched) == 3 + 4 * 3 + 1 + 6 + 4
+    assert {"trend inflation 1999Q1", "ln h output_growth 2009Q4"} <= set(fit.first.watched)
+    np.testing.assert_allclose(fit.first.watched["trend inflation 2009Q4"].ravel(), fit.first.trend[:, -1])
+
+
+def test_coefficients_exist_exactly_where_the_var_is_stable(fit):
+    roots = np.abs(np.linalg.eigvals(companion(fit.first.coefficients))).max(axis=-1)
+    assert (np.isfinite(fit.curves()["zeta"]) == (roots < 1)).all()
+    draw, date = np.argwhere(roots < 1)[0]
+    inflation, _, discount, growth = np.exp(local_means(fit.first.coefficients[draw, date]))
+    point = fit.calvo.loc[draw, calvo.PARAMETERS].to_dict()
+    curve = phillips_curve(
+        **point, omega=fit.omega, trend_inflation=inflation, discount_growth=inflation * discount * growth
+    )
+    assert fit.curves()["zeta"][draw, date] == pytest.approx(curve.zeta)
+
+
+def test_another_omega_moves_only_the_mean_of_marginal_cost(fit):
+    moved = experiments.at_other_omega(fit, 1.0, len(fit.calvo)).first.coefficients
+    shifted = data.observables(load_statistics(), data.SPECIFICATIONS[2], replace(SETTINGS, omega=1.0))
+    change = local_means(moved) - local_means(fit.first.coefficients)
+    assert np.abs(change - (shifted - fit.first.series).mean().to_numpy()).max() < 1e-6
+
+
+def test_the_explorer_gives_panels_or_a_reason_everywhere():
+    names = [slider.name for slider in EXPLORER.sliders]
+    grid = product(*(slider.values for slider in EXPLORER.sliders))
+    views = [EXPLORER.view(dict(zip(names, values, strict=True))) for values in grid]
+    assert {view.text[:15] for view in views if not view.panels} == {"No steady state"}
+    assert all(np.isfinite(y).all() for view in views for panel in view.panels for y in panel.lines.values())
+    lag, slope, lead = EXPLORER.view(EXPLORER.paper_values).panels[0].lines["value"][:3]
+    assert (lag, slope, lead) == pytest.approx((0.439, 0.147, 0.561), abs=0.005)
