@@ -32,8 +32,8 @@ SCALE = 0.5  # 2.38/√22, the textbook optimum; Dynare's default of 0.2 mixes m
 # What `estimation` does after the mode, without the summaries and plots that would be timed with it.
 _SET_UP_SAMPLER = (
     f"options_.mh_replic = {DYNARE_STEPS}; options_.mh_nblck = 1; bayestopt_.jscale(:) = {SCALE}; "
-    "[~, options_, bayestopt_] = check_posterior_sampler_options([], options_, bounds, bayestopt_); "
-    "sampler = options_.posterior_sampler_options.current_options; sampler.invhess = inv(saved.hh); "
+    "[sampler, options_, bayestopt_] = check_posterior_sampler_options([], options_, bounds, bayestopt_); "
+    "sampler.invhess = inv(saved.hh); "
     "[sampler, options_, bayestopt_] = check_posterior_sampler_options(sampler, options_, bounds, bayestopt_)"
 )
 _SAMPLER = (

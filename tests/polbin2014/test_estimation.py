@@ -24,7 +24,7 @@ def test_the_estimation_recovers_known_parameters():
     assert densities.max() - densities.min() < 1
 
 
-def test_draws_depend_on_the_seed_and_not_on_other_problems():
+def test_draws_do_not_depend_on_other_problems_and_short_chains_are_carried_on():
     found = search({"a": Problem(Specification(FIXED["optimal"]), FROZEN, [{}])}, starts=0, seed=0)["a"]
     alone = sample({"a": found}, 200, seed=1)["a"]
     together = sample({"b": found, "a": found}, 200, seed=1)
@@ -32,6 +32,9 @@ def test_draws_depend_on_the_seed_and_not_on_other_problems():
     assert not np.array_equal(together["b"].chains, alone.chains)
     assert len({chain.tobytes() for chain in alone.chains}) == 4
     assert found.parameters.psi_u == 1
+    carried_on = sample({"a": found}, 200, seed=1, least_ess=1000)["a"].chains
+    assert carried_on.shape[1] == 3 * alone.chains.shape[1]
+    np.testing.assert_array_equal(carried_on[:, : alone.chains.shape[1]], alone.chains)
     # Depreciation is observed white noise, so its size is conjugate but for the first state's variance.
     scale, degrees = PRIORS["sigma_s"].shape
     variance = (scale + (FROZEN["depreciation"] ** 2).sum()) / (len(FROZEN) + degrees + 1)

@@ -15,6 +15,7 @@ from rumacro.polbin2014.parameters import Parameters
 from rumacro.polbin2014.specifications import Specification
 
 CHAINS = 4
+_MAX_LEGS = 3
 THINNING = 5  # well below the autocorrelation time, so it saves memory and loses next to nothing
 
 
@@ -52,7 +53,6 @@ class Estimate:
 
     search: Search
     chains: np.ndarray
-    acceptance: float
     evidence: dict[str, float]
 
     @property
@@ -83,20 +83,35 @@ def search(problems: Mapping[str, Problem], starts: int, seed: int) -> dict[str,
     return dict(zip(problems, run_tasks(search_one, tasks, "modes"), strict=True))
 
 
-def sample(searches: Mapping[str, Search], draws: int, seed: int) -> dict[str, Estimate]:
-    """Tune a proposal for each problem in 2 × `draws` steps, then run its chains of `draws` steps each."""
+def sample(searches: Mapping[str, Search], draws: int, seed: int, least_ess: int = 0) -> dict[str, Estimate]:
+    """Tune a proposal for each problem in 2 × `draws` steps, then run its chains for `draws` steps each.
+
+    With `least_ess`, chains that fall short of it, or have an R-hat above 1.01, go on for as many steps
+    again, at most twice.
+    """
     tasks = [(found, 2 * draws, _stream(seed, name, 1)) for name, found in searches.items()]
     proposals = dict(zip(searches, run_tasks(tune_one, tasks, "tuning"), strict=True))
-    chain_tasks = [
-        (found.problem, proposals[name], draws, _stream(seed, name, 2 + chain))
-        for name, found in searches.items()
-        for chain in range(CHAINS)
-    ]
-    chains = run_tasks(chain_one, chain_tasks, "chains")
-    return {
-        name: _combine(found, chains[CHAINS * position : CHAINS * (position + 1)])
-        for position, (name, found) in enumerate(searches.items())
-    }
+    chains: dict[tuple[str, int], mcmc.Chain] = {}
+    estimates, unfinished = {}, list(searches)
+    for leg in range(_MAX_LEGS):
+        legs = {
+            (name, number): (
+                searches[name].problem,
+                proposals[name],
+                draws,
+                _stream(seed, name, 2 + CHAINS * leg + number),
+                chains.get((name, number)),
+            )
+            for name in unfinished
+            for number in range(CHAINS)
+        }
+        chains.update(zip(legs, run_tasks(chain_one, legs.values(), "chains"), strict=True))
+        for name in unfinished:
+            estimates[name] = _combine(searches[name], [chains[name, number] for number in range(CHAINS)])
+        unfinished = [name for name in unfinished if least_ess and not _converged(estimates[name], least_ess)]
+        if not unfinished:
+            break
+    return estimates
 
 
 def search_one(problem: Problem, starts: int, seed: mcmc.Seed) -> Search:
@@ -113,10 +128,29 @@ def tune_one(found: Search, steps: int, seed: mcmc.Seed) -> mixture.Mixture:
     return mcmc.tune(posterior.log_density, modes, steps, seed)
 
 
-def chain_one(problem: Problem, proposal: mixture.Mixture, draws: int, seed: mcmc.Seed) -> mcmc.Chain:
+def chain_one(
+    problem: Problem,
+    proposal: mixture.Mixture,
+    draws: int,
+    seed: mcmc.Seed,
+    earlier: mcmc.Chain | None = None,
+) -> mcmc.Chain:
+    """A thinned chain: a new one after a warm-up, or `earlier` carried on."""
     posterior = problem.specification.posterior(problem.observables)
-    chain = mcmc.run_chain(posterior.log_density, proposal, draws, max(100, draws // 50), seed)
-    return chain._replace(points=chain.points[::THINNING].copy(), log_density=chain.log_density[::THINNING])
+    warmup, start = (max(100, draws // 50), None) if earlier is None else (0, earlier.points[-1])
+    chain = mcmc.run_chain(posterior.log_density, proposal, draws, warmup, seed, start)
+    kept = [chain.points[::THINNING].copy(), chain.log_density[::THINNING], chain.log_weights]
+    if earlier is not None:
+        kept = [np.concatenate(parts) for parts in zip(earlier[:3], kept, strict=True)]
+    points, log_density, log_weights = kept
+    return mcmc.Chain(points, log_density, log_weights, chain.acceptance)
+
+
+def _converged(estimate: Estimate, least_ess: int) -> bool:
+    from rumacro.numerics.diagnostics import convergence
+
+    table = convergence(estimate.inference_data())
+    return bool(table["ess_bulk"].min() >= least_ess and table["r_hat"].max() <= 1.01)
 
 
 def _combine(found: Search, chains: list[mcmc.Chain]) -> Estimate:
@@ -132,7 +166,7 @@ def _combine(found: Search, chains: list[mcmc.Chain]) -> Estimate:
         "modified harmonic mean": evidence.harmonic_mean(points, log_density),
     }
     draws = np.array([[prior.constrain(z)[0] for z in chain.points] for chain in chains])
-    return Estimate(found, draws, float(np.mean([chain.acceptance for chain in chains])), densities)
+    return Estimate(found, draws, densities)
 
 
 def _stream(seed: int, name: str, stage: int) -> np.random.SeedSequence:
