@@ -47,7 +47,7 @@ def compute(delta: float, sigma: float, kappa: float, alpha: float, psi: float) 
     grouped = 100 * np.array([np.isin(list(sizes), group) for group in _GROUPS.values()]) @ parts
     for name in ("p", "q", "w_n"):
         column = grouped[:, ENDOGENOUS.index(name)]
-        title = f"What moved the {LABELS[name]}, 2012-2018"
+        title = f"What moved the {'CPI less the anchor' if name == 'p' else LABELS[name]}, 2012–2018"
         panels.append(
             Panel(title, list(_GROUPS), {"contribution": column}, ylabel="log growth, %", bars=True)
         )
@@ -55,8 +55,8 @@ def compute(delta: float, sigma: float, kappa: float, alpha: float, psi: float) 
         f"Pass-through to the CPI is {total['cpi']:.3f}, of which {lines(p).nu_f:.3f} comes directly through "
         "imports. The real exchange rate has an elasticity of "
         f"{m.at['q', 'z_h']:.3f} to productivity in tradables and {m.at['q', 'p_o']:.3f} to resource prices. "
-        f"To fit the data, labour supply must have shifted by {sizes['n']:.1%}, the export share by "
-        f"{sizes['omega']:.1%}, and the CPI must be mismeasured by {sizes['ep']:.1%}."
+        f"To fit the data, labour supply must have shifted by {sizes['n']:.3f} in logs, the export share by "
+        f"{sizes['omega']:.3f}, and the CPI must be mismeasured by {sizes['ep']:.3f}."
     )
     return View(panels, text)
 

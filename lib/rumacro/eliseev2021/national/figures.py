@@ -110,7 +110,7 @@ def two_modes(modes: list[Mode], printed_delta: float) -> Figure:
     for axes in (left, right):
         axes.axvline(printed_delta, color=PAPER, linestyle=":", label="The paper's mode")
         axes.set_xlabel("Elasticity of substitution δ")
-    left.set(title="Log posterior, other parameters at their best", ylabel="Relative to the highest mode")
+    left.set(title="Log posterior, other parameters at their best", ylabel="Relative to the higher peak")
     right.set(title="Pass-through to the CPI", ylabel="Elasticity")
     shared_legend(figure)
     return figure
@@ -127,6 +127,7 @@ def intervals_compared(samples: Mapping[str, pd.DataFrame], printed: Mapping[str
                 x=name,
                 y="sample",
                 hue="sample",
+                palette=[PALETTE[1], PALETTE[2], PALETTE[0]],  # the prior is orange in every figure
                 estimator="median",
                 errorbar=("pi", width),
                 err_kws={"linewidth": weight},

@@ -7,7 +7,7 @@ import pandas as pd
 from rumacro.eliseev2021.national.closed_forms import lines
 from rumacro.eliseev2021.national.model import Array, Parameters
 from rumacro.eliseev2021.national.modes import Mode
-from rumacro.eliseev2021.national.results import LABELS, table_5_column
+from rumacro.eliseev2021.national.results import ELASTICITIES, LABELS, table_5_column
 from rumacro.eliseev2021.national.scoring import PAPER
 from rumacro.eliseev2021.national.variants import ESTIMATED, GROWTH, PERIODS, Variant
 from rumacro.report.scorecard import published
@@ -36,6 +36,24 @@ _NET = {
     "s": "exchange rate plus foreign prices, less the anchor",
     "p_o": "real resource prices",
 }
+_TABLE_5 = {
+    "delta": "substitution, home for foreign goods",
+    "sigma": "inverse intertemporal elasticity",
+    "psi": "markup cut after depreciation",
+    "alpha": "substitution, T for N",
+    "kappa": "inverse Frisch elasticity",
+    **{name: f"shock to {LABELS[name]}" for name in ("n", "omega", "sf")},
+    **{f"unexplained {name}": _SERIES[name] for name in ("q", "y_n", "y_h", "c", "l")},
+    "unexplained p_t": "relative price, T",
+    "unexplained p_n": "relative price, N",
+    **{f"d{name}/d{shock}": f"{LABELS[name]} to {LABELS[shock]}" for name, shock in ELASTICITIES},
+    "pass-through border": "imports at the border",
+    "pass-through imports": "imports at retail",
+    "pass-through home": "home goods at retail",
+    "pass-through tradables": "all goods",
+    "pass-through nontradables": "services",
+    "pass-through cpi": "the whole basket",
+}
 _STATISTICS = ("mode", "std", "mean", "5%", "95%")
 
 
@@ -60,6 +78,11 @@ def table_5(variants: Mapping[str, Variant], estimates: Mapping[str, Array]) -> 
     """Table 5 at the given elasticities of each variant."""
     columns = {name: table_5_column(variant, estimates[name]) for name, variant in variants.items()}
     return pd.DataFrame(columns, dtype=float).rename_axis("item")
+
+
+def with_meanings(table: pd.DataFrame) -> pd.DataFrame:
+    """Table 5 with each row's symbol also in words."""
+    return table.assign(meaning=table.index.map(_TABLE_5))[["meaning", *table.columns]]
 
 
 def printed_table_5() -> pd.DataFrame:

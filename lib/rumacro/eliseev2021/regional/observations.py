@@ -60,6 +60,11 @@ class Observations:
             return {"status": "computed", "note": ""}
         return {"status": "proxy", "note": f"Stand-ins: {'; '.join(used)}."}
 
+    def short_label(self) -> dict[str, str]:
+        """`label()` for the exhibits after Table 1, which spells the stand-ins out."""
+        note = f"Stand-ins as in Table 1 ({', '.join(self.stand_ins)})."
+        return self.label() | ({"note": note} if self.stand_ins else {})
+
 
 def observe(statistics: Statistics, last_year: int | None = None) -> Observations:
     """The 80 regions from 2012 to `last_year`; by default, for as much of 2012–2018 as the prices cover."""

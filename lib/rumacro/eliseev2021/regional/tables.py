@@ -27,10 +27,13 @@ _VARIABLES = {
 _FAMILIES = {"beta": "beta", "gamma": "gamma", "uniform": "uniform", "halfcauchy": "half-Cauchy"}
 
 
-def descriptive_statistics(observations: Observations) -> pd.DataFrame:
-    """Table 1."""
-    table = observations.table.agg(["mean", "std"]).T.round(12)
-    return table.set_axis(["mean", "s.d."], axis="columns").rename(_VARIABLES).rename_axis("variable")
+def descriptive_statistics(observations: Observations, printed: pd.Series) -> pd.DataFrame:
+    """Table 1, beside the paper's (`printed`)."""
+    table = observations.table.agg(["mean", "std"]).T.round(12).set_axis(["mean", "s.d."], axis="columns")
+    theirs = printed.rename(lambda item: item.removeprefix("by sector: "))
+    for statistic, label in {"mean": "mean", "sd": "s.d."}.items():
+        table[f"paper's {label}"] = [theirs[f"{name} {statistic}"] for name in table.index]
+    return table.rename(_VARIABLES).rename_axis("variable")
 
 
 def correlations(observations: Observations) -> pd.DataFrame:
@@ -53,10 +56,11 @@ def prior_table(priors: Priors) -> pd.DataFrame:
     return _by_symbol(pd.DataFrame.from_dict(rows, orient="index", columns=columns))
 
 
-def posterior_table(fit: Fit) -> pd.DataFrame:
-    """Table 3."""
+def posterior_table(fit: Fit, printed: pd.Series) -> pd.DataFrame:
+    """Table 3, with the means of the paper's (`printed`)."""
     prior = prior_table(fit.problem.priors)[["meaning", "mean", "s.d."]]
     posterior = fit.summary[["mean", "sd", "q05", "q95"]].set_axis(["mean", "s.d.", "5%", "95%"], axis=1)
+    posterior["paper's mean"] = [printed[f"{name} mean"] for name in posterior.index]
     return prior.rename(columns={"mean": "prior mean", "s.d.": "prior s.d."}).join(_by_symbol(posterior))
 
 
@@ -65,8 +69,8 @@ def pass_through_draws(p: Coefficients, gamma_t: float) -> pd.DataFrame:
     return pd.DataFrame({name: np.ravel(draws) for name, draws in direct_pass_through(p, gamma_t).items()})
 
 
-def pass_through_table(fit: Fit, gamma_t: float) -> pd.DataFrame:
-    """Table 4, with the posterior's 90% interval."""
+def pass_through_table(fit: Fit, gamma_t: float, printed: pd.Series) -> pd.DataFrame:
+    """Table 4, with the posterior's 90% interval and the means of the paper's (`printed`)."""
     draws = pass_through_draws(fit.draws, gamma_t)
     table = {
         "formula": ["(1 − ξ_F)(1 − η)", "(1 − γ_H)(1 − ξ_F)(1 − η)", "γ_T(1 − γ_H)(1 − ξ_F)(1 − η)"],
@@ -74,6 +78,7 @@ def pass_through_table(fit: Fit, gamma_t: float) -> pd.DataFrame:
         "posterior": draws.mean(),
         "5%": draws.quantile(0.05),
         "95%": draws.quantile(0.95),
+        "paper's posterior": [printed[f"{name} posterior"] for name in draws],
     }
     return pd.DataFrame(table).rename_axis("prices of")
 
