@@ -12,8 +12,18 @@ from rumacro.polbin2014.specifications import FIXED, Specification
 
 REPLICATIONS = 80
 QUARTERS = 72
-# A tenth of the notebook's tuning and one short chain: if this passes, the notebook's run has room to spare.
+# An eighth of the notebook's tuning and one short chain: a harder test than the notebook's run.
 TUNING, STEPS = 6000, 6000
+
+# Titles that fit the rank plot's panels.
+_SHORT = {
+    "error_output": "err. output",
+    "error_consumption": "err. cons.",
+    "error_investment": "err. invest.",
+    "error_real_wage": "err. wage",
+    "error_imports": "err. imports",
+    "error_relative_price": "err. price",
+}
 
 
 def run(replications: int, seed: int) -> pd.DataFrame:
@@ -39,7 +49,6 @@ def _replicate(seed: np.random.SeedSequence) -> dict[str, int]:
 
     likelihood = specification.posterior(observables).log_likelihood
     row = {
-        name.replace("error_", "err. "): rank(*pair)
-        for name, *pair in zip(prior.names, truth, draws.T, strict=True)
+        _SHORT.get(name, name): rank(*pair) for name, *pair in zip(prior.names, truth, draws.T, strict=True)
     }
     return row | {"likelihood": rank(likelihood(truth), [likelihood(x) for x in draws])}
