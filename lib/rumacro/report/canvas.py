@@ -1,6 +1,7 @@
 """Draws an explorer's panels. The figure is built once and only its data changes, to redraw quickly."""
 
 import math
+from collections.abc import Sequence
 from io import BytesIO
 from typing import Any
 
@@ -27,7 +28,7 @@ class Canvas:
             spare.remove()
         self._axes = axes[:count]
         self._artists = [_draw(one, panel) for one, panel in zip(self._axes, paper.panels, strict=True)]
-        style.shared_legend(self._figure)
+        self._add_legends(paper.panels)
         self._agg = FigureCanvasAgg(self._figure)
         # Laying out takes longer than drawing: do it once, with room for longer tick labels.
         self._figure.set_layout_engine("constrained", w_pad=0.15)
@@ -35,6 +36,17 @@ class Canvas:
         self._figure.set_layout_engine("none")
         for one in self._axes:
             _pin_labels(one)
+
+    def _add_legends(self, panels: Sequence[Panel]) -> None:
+        """Below the figure if the panels with several lines agree on them, otherwise in each."""
+        several = [index for index, panel in enumerate(panels) if len(panel.lines) > 1]
+        shared = len({tuple(panels[index].lines) for index in several}) == 1
+        for index in several:
+            for artist, label in zip(self._artists[index], panels[index].lines, strict=True):
+                artist.set_label(label if shared else None)
+            if not shared:
+                self._axes[index].legend(self._artists[index], panels[index].lines, fontsize="small")
+        style.shared_legend(self._figure, columns=3)
 
     def png(self, view: View) -> bytes:
         for axes, artists, panel in zip(self._axes, self._artists, view.panels, strict=True):
@@ -66,8 +78,6 @@ def _draw(axes: Axes, panel: Panel) -> list[Any]:
         else:
             artists.append(axes.plot(panel.x, values, color=colour, linewidth=2.2)[0])
             axes.plot(panel.x, values, "--", linewidth=0.8, **mark)
-    if len(panel.lines) > 1:
-        axes.legend(artists, panel.lines, fontsize="small")
     if panel.bars:
         crowded = sum(len(str(label)) for label in panel.x) > 60 * axes.get_position().width
         slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
