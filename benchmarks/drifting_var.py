@@ -7,6 +7,7 @@ from time import process_time
 import numpy as np
 import pandas as pd
 from statsmodels.tsa.statespace.mlemodel import MLEModel
+from statsmodels.tsa.statespace.simulation_smoother import SIMULATION_STATE
 
 from benchmarks.harness import Row, duration, interleaved, peak_memory
 from rumacro.datasets import load_statistics
@@ -51,7 +52,7 @@ def _against_statsmodels(chain: Chain) -> list[Row]:
     np.testing.assert_allclose(mean, peer.ssm.smooth().smoothed_state.T, atol=1e-6)
 
     sides = {
-        "kfs": peer.simulation_smoother(method="kfs", simulate_disturbance=False).simulate,
+        "kfs": peer.simulation_smoother(SIMULATION_STATE, method="kfs").simulate,
         "cfa": peer.simulation_smoother(method="cfa").simulate,
         "sweep": partial(sweep, model, state, chain.rng),
     }
@@ -82,7 +83,9 @@ def _mixing(chain: Chain) -> Row:
             now = step()
             kept.append([np.trace(now.drift), *now.log_volatility[[1, 22, -1]].ravel(), *now.sigma])
         seconds = process_time() - started
-        frame = diagnostics.convergence(diagnostics.to_inference_data({"watched": np.array([kept])}))
+        frame = diagnostics.convergence(
+            diagnostics.to_inference_data({"watched": np.reshape(kept, (2, 400, -1))})
+        )
         rates.append(frame.ess_bulk.min() / seconds)
     work = "Drifting VAR: least effective draws a second"
     return Row(work, f"{rates[0]:.3g}", f"{rates[1]:.3g} by our Gibbs sweeps alone", rates[0] / rates[1])
@@ -135,10 +138,10 @@ def _profile(chain: Chain) -> list[Row]:
     whole = f"{duration(seconds['whole'])} an iteration"
     return [
         Row(
-            f"Drifting VAR, share in {name}",
+            f"Drifting VAR, per cent of the time in {name}",
             f"{n} × {duration(seconds[name])}",
             whole,
-            n * seconds[name] / seconds["whole"],
+            100 * n * seconds[name] / seconds["whole"],
         )
         for name, (n, _) in parts.items()
     ]

@@ -91,15 +91,3 @@ def test_one_degree_of_freedom_too_many_is_caught(monkeypatch):
 def test_moving_omega_without_carrying_the_stable_path_is_caught(monkeypatch):
     monkeypatch.setattr(chain.Chain, "_adopt", lambda self, moved, *roots: setattr(self, "state", moved))
     assert largest_z(True, 2400) > CRITICAL
-
-
-def test_relabelling_without_its_jacobian_is_caught(monkeypatch):
-    correct = jumps.relabelled
-
-    def planted(state, prior, rng):
-        moved, log_ratio = correct(state, prior, rng)
-        sizes = [np.log(np.exp(s.log_volatility[1:, 1]).sum()) / 2 for s in (state, moved)]
-        return moved, log_ratio - (sizes[0] - sizes[1])
-
-    monkeypatch.setattr(jumps, "relabelled", planted)
-    assert largest_z(False, 1600, advance=jump_and_sweep) > CRITICAL

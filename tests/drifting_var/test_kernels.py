@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,6 +9,7 @@ from scipy import stats
 from rumacro.numerics.drifting_var import companion, local_means, stable
 from rumacro.numerics.drifting_var.bridge import Bridge
 from rumacro.numerics.drifting_var.conditionals import draw_impact
+from rumacro.numerics.drifting_var.jumps import relabelled
 from rumacro.numerics.drifting_var.marginal import Marginal
 from rumacro.numerics.drifting_var.paths import PathPosterior
 from rumacro.numerics.drifting_var.products import product
@@ -127,6 +130,34 @@ def test_marginal_density_is_likelihood_times_prior_times_jacobian():
         )
         gaps.append(marginal.evaluate(position).log_density - plain)
     assert np.ptp(gaps) < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_relabelling_undoes_itself_and_reports_its_prior_ratio_and_jacobian(seed):
+    model, state = case(4, 1, 3)
+    prior, below = model.prior, np.tril_indices(4, -1)
+
+    def flat(state):
+        return np.concatenate([state.sigma, state.log_volatility.ravel(), state.impact[below]])
+
+    def move(values):
+        impact = np.eye(4)
+        impact[below] = values[20:]
+        start = replace(state, sigma=values[:4], log_volatility=values[4:20].reshape(4, 4), impact=impact)
+        return relabelled(start, prior, np.random.default_rng(seed))
+
+    def log_prior(state):
+        logs = state.log_volatility
+        return (
+            stats.norm.logpdf(logs[0], prior.log_volatility_mean, prior.log_volatility_variance**0.5).sum()
+            + stats.norm.logpdf(np.diff(logs, axis=0), 0, state.sigma).sum()
+            + stats.norm.logpdf(state.impact[below], 0, prior.impact_variance**0.5).sum()
+        )
+
+    moved, log_ratio = move(flat(state))
+    np.testing.assert_allclose(flat(move(flat(moved))[0]), flat(state), atol=1e-9)
+    log_jacobian = np.linalg.slogdet(differences(lambda v: flat(move(v)[0]), flat(state), 1e-6))[1]
+    assert log_ratio == pytest.approx(log_prior(moved) - log_prior(state) + log_jacobian, abs=1e-5)
 
 
 def test_impact_step_keeps_shocks_that_are_far_below_rounding():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from rumacro.numerics import drifting_var
 from rumacro.numerics.drifting_var import Draws, Model
@@ -56,7 +57,7 @@ class FirstStage:
 
     series: pd.DataFrame
     trend: Array  # (19) in per cent a year, for every draw, explosive or not
-    stable: Array
+    stable: NDArray[np.bool_]
     coefficients: Array  # evenly thinned
     residual_sd: Array  # of each series, thinned alike
     watched: Mapping[str, Array]  # (chain, draw)

@@ -93,7 +93,7 @@ def table(fits: dict[str, Fit]) -> pd.DataFrame:
 def simple_trends(first: FirstStage, settings: Settings) -> dict[str, float]:
     """Our trend beside those that need no sampler, in per cent a year; and what the training VAR implies."""
     model = var_model(first.series, settings, stable=False)
-    fitted = drifting_var.local_means(np.linalg.lstsq(model.x, model.y)[0])
+    fitted = drifting_var.local_means(np.linalg.lstsq(model.x, model.y)[0].astype(float))
     trained = drifting_var.local_means(model.prior.mean)
     return {
         "ours": first.trend_band()["median"].mean(),

@@ -120,7 +120,7 @@ def score_start_dates(card: Scorecard, series: pd.DataFrame) -> None:
         times[start] = [
             inertia.return_time((paths[kind] - paths["no shock"]).to_numpy()) for kind in inertia.SHOCKS
         ]
-    longer = bool(np.greater(*times.values()).all())
+    longer = bool(np.greater(times["1997Q3"], times["2002Q2"]).all())
     evidence = f"Quarters: {times['1997Q3']} against {times['2002Q2']}."
     card.claim("section_4", "a shock lasts longer from 1997Q3 than from 2002Q2", longer, evidence)
 

@@ -21,7 +21,7 @@ class Settings:
     sigma_scale: float = within("[0.001, 2]", 0.2)
     sigma_degrees: float = within("[1, 10000]", 10.0)
     impact_variance: float = within("[1e-4, 1e6]", 1.0)
-    omega: float = within("[0, 10]", 0.4286)
+    omega: float = within("[0, 3]", 0.4286)
     draws: int = within("[20, 10000]", 500)
     seed: int = within("[0, inf)", 2012)
 

@@ -127,7 +127,7 @@ class Chain:
             error = momentum @ momentum / 2 - point.log_density - energy
             if not abs(error) < DIVERGENCE:
                 return start, 0.0
-        return point, float(np.exp(-max(error, 0.0)))
+        return point, float(np.exp(-max(float(error), 0.0)))
 
 
 def _information(points: list[Point]) -> Array:

@@ -51,7 +51,7 @@ class Prior:
 
     @cached_property
     def root(self) -> Array:
-        return np.linalg.cholesky(self.variance)
+        return np.linalg.cholesky(self.variance).astype(float)
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,7 +61,7 @@ class PathPosterior:
         prior, flat = self.model.prior, path.reshape(len(path), -1)
         start = lapack.dtrtrs(prior.root, flat[0] - prior.mean.ravel(), lower=1)[0]
         steps = np.linalg.solve(self.drift_root.T, (flat[1:] - flat[:-1]).T).T
-        actual = np.concatenate([start, steps.ravel(), (shocks / self.deviations).ravel()])
+        actual = np.concatenate([start, steps.ravel(), (shocks / self.deviations).ravel()], dtype=float)
         return self.corrected(actual, self.outcome(rng.standard_normal(self.size))[2])
 
     def slice_stable(self, path: Array, shocks: Array, rng: Generator) -> tuple[Array, Array]:
@@ -116,12 +116,12 @@ def _outcome(
             path[t + 1, a] = path[t, a] + steps[t, a]
         for i in range(n):
             shocks[t, i] = deviations[t, i] * normals[k * (periods + 1) + t * n + i]
-            total = 0.0
+            value = 0.0
             for j in range(i + 1):
-                total += loadings[i, j] * shocks[t, j]
+                value += loadings[i, j] * shocks[t, j]
             for a in range(m):
-                total += x[t, a] * path[t + 1, a * n + i]
-            y[t, i] = total
+                value += x[t, a] * path[t + 1, a * n + i]
+            y[t, i] = value
     return path.reshape(periods + 1, m, n), shocks, y
 
 
