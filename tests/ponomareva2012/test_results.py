@@ -6,7 +6,7 @@ import pytest
 
 from rumacro.datasets import load_statistics
 from rumacro.numerics.drifting_var import companion, local_means
-from rumacro.ponomareva2012 import calvo, data, experiments, phillips_curve, scoring
+from rumacro.ponomareva2012 import calvo, data, experiments, inertia, phillips_curve, scoring
 from rumacro.ponomareva2012.estimation import Effort, Fit, first_stage, var_model
 from rumacro.ponomareva2012.explorer import EXPLORER
 from rumacro.ponomareva2012.settings import Settings
@@ -60,6 +60,15 @@ def test_another_omega_moves_only_the_mean_of_marginal_cost(fit):
     shifted = data.observables(load_statistics(), data.SPECIFICATIONS[2], replace(SETTINGS, omega=1.0))
     change = local_means(moved) - local_means(fit.first.coefficients)
     assert np.abs(change - (shifted - fit.first.series).mean().to_numpy()).max() < 1e-6
+
+
+def test_at_a_steady_state_inflation_returns_when_the_shocks_effect_has_gone(fit):
+    steady = fit.first.series.assign(inflation=np.log(1.08) / 4, marginal_cost=0.0)
+    levels = inertia.level_return_times(steady)
+    own = inertia.return_times(inertia.CURVES).loc["(20)", "ours"]
+    assert levels.loc["figure_20"].iloc[0].to_dict() == own.to_dict()
+    # (21) measures the same 8% from zero, so there inflation never returns.
+    assert levels.loc["figure_22"].isna().all(axis=None)
 
 
 def test_the_explorer_gives_panels_or_a_reason_everywhere():

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rumacro.datasets import Statistics
 from rumacro.numerics import drifting_var
-from rumacro.ponomareva2012 import calvo
+from rumacro.ponomareva2012 import calvo, phillips, tables
 from rumacro.ponomareva2012.data import Specification, observables
 from rumacro.ponomareva2012.estimation import (
     LAGS,
@@ -24,6 +24,7 @@ from rumacro.ponomareva2012.estimation import (
 from rumacro.ponomareva2012.settings import Settings
 
 HELD = "coefficients held near the training VAR"
+LOOSER, TIGHTER = "drift prior × 10", "drift prior ÷ 100"
 
 
 class Variant(NamedTuple):
@@ -41,8 +42,8 @@ def variants(specification: Specification, settings: Settings) -> dict[str, Vari
 
     tightness = settings.tightness
     return {
-        "drift prior × 10": prior(tightness=min(10 * tightness, 1)),
-        "drift prior ÷ 100": prior(tightness=max(tightness / 100, 1e-12)),
+        LOOSER: prior(tightness=min(10 * tightness, 1)),
+        TIGHTER: prior(tightness=max(tightness / 100, 1e-12)),
         "Cogley and Sargent's σ and B": prior(sigma_scale=0.01, sigma_degrees=1, impact_variance=1e4),
         "training a year longer": prior(training_end=str(pd.Period(settings.training_end) + 4)),
         "rate from the quarter's CPI": series(rate="quarter's CPI + 3%"),
@@ -82,12 +83,32 @@ def table(fits: dict[str, Fit]) -> pd.DataFrame:
             "its range over time": np.ptp(trend["median"]),
             "band's low": trend["low"].mean(),
             "band's high": trend["high"].mean(),
+            "band excludes 0, % of dates": 100 * (trend["low"] * trend["high"] > 0).mean(),
             "α": medians["alpha"],
             "ρ": medians["rho"],
             "θ": medians["theta"],
             "θ on a bound, %": 100 * fit.calvo["theta_on_bound"].mean() if medians.notna().all() else np.nan,
         }
     return pd.DataFrame(rows).T.rename_axis("change")
+
+
+def other_summaries(fits: dict[int, Fit], discount_growth: float) -> pd.DataFrame:
+    """ρ̃ draw by draw and at the median parameters and trend; α with and without the draws on θ's bounds."""
+    rows = {}
+    for number, fit in fits.items():
+        alpha, rho, theta = fit.quantiles().loc["median"]
+        trend = fit.first.trend_band()["median"].mean() / PER_CENT_A_YEAR
+        with np.errstate(all="ignore"):
+            point = np.array([alpha, rho, theta, fit.omega, trend, discount_growth])
+            exists = np.max(phillips.steady_terms(*point)) < 1
+        rows[number] = {
+            "ρ̃, draw by draw": band(fit.curves()["rho_tilde"], fit.first.dates)["median"].mean(),
+            "ρ̃ at the medians": phillips.curve(*point).rho_tilde if exists else np.nan,
+            "α": alpha,
+            "α, θ inside its bounds": tables.interior_medians(fit)["alpha"],
+            "θ on a bound, %": 100 * fit.calvo["theta_on_bound"].mean(),
+        }
+    return pd.DataFrame(rows).T.rename_axis("specification")
 
 
 def simple_trends(first: FirstStage, settings: Settings) -> dict[str, float]:

@@ -22,6 +22,7 @@ class Hybrid(NamedTuple):
 EQUATION_20 = Hybrid(0.439, 0.147, 0.561, trend=1.08)
 EQUATION_21 = Hybrid(0.41, 0.0, 0.59)
 CURVES = {"(20)": EQUATION_20, "(21)": EQUATION_21}
+FIGURES = {"figure_20": ("(20)", "2002Q2"), "figure_21": ("(20)", "1997Q3"), "figure_22": ("(21)", "2002Q2")}
 SHOCKS = {"one-off": 0.0, "low persistence": 0.2, "high persistence": 0.8}
 GONE = 0.05
 HORIZON = 200
@@ -87,3 +88,12 @@ def paths(curve: Hybrid, series: pd.DataFrame, start: str, quarters: int = 20) -
         for name, persistence in SHOCKS.items()
     }
     return pd.DataFrame({"no shock": baseline} | shocked, index=window.index[:-1])
+
+
+def level_return_times(series: pd.DataFrame) -> pd.DataFrame:
+    """The other reading: quarters until inflation itself is first near its steady state; NaN if never."""
+    rows = {}
+    for figure, (equation, start) in FIGURES.items():
+        gaps = paths(CURVES[equation], series, start, len(series)).iloc[1:].reset_index(drop=True)
+        rows[figure, equation, start] = [gaps.index[gaps[kind].abs() < GONE].min() for kind in SHOCKS]
+    return pd.DataFrame(rows, index=list(SHOCKS)).T.rename_axis(["figure", "equation", "start"])

@@ -28,7 +28,7 @@ def nonlinear_curve(
         survival = alpha * discount_growth * np.exp(discount + inflation)[1:]  # α q g into each date
         d = np.full_like(drift, 1 / (1 - survival[-1] * drift[-1] ** (theta - 1)))
         for t in reversed(range(len(d) - 1)):
-            d[t] = 1 + survival[t + 1] * drift[t + 1] ** (theta - 1) * d[t + 1]  # (13b)
+            d[t] = 1 + survival[t + 1] * drift[t + 1] ** (theta - 1) * d[t + 1]  # (13b), corrected
         c = reset ** (1 + theta * omega) * d  # (14b)
         return (theta - 1) / theta * (c[:-1] - (survival * drift ** (theta * (1 + omega)) * c)[1:])  # (12b)
 
@@ -67,8 +67,13 @@ def table(
     exact_phi0 = exact["zeta"] / exact["rho_tilde"] * rho * (1 + theta * omega) / (1 - phi2)
     printed_phi0 = (1 - alpha * trend_inflation ** ((1 - rho) * (1 - theta))) / unrevised
     printed_delta = rho / ours.rho_tilde - 2 * rho * phi2 / unrevised
+    survival, ages = alpha * discount_growth, np.arange(2000)
+    # The denominator of (9b), term by term: prices outgrow a firm's own, which (3a) indexes.
+    summed_d = ((survival * (trend_inflation / trend_inflation**rho) ** (theta - 1)) ** ages).sum()
+    printed_d = 1 / (1 - survival * trend_inflation ** (theta - 1 - rho * (1 - theta)))
     rows = {
         ("(6b) has 1 - θ for θ - 1", "φ₀"): (printed_phi0, 1 / unrevised - 1, exact_phi0),
+        ("(11b) and (13b) have -ρ for ρ", "steady D"): (printed_d, 1 / (1 - phi1), summed_d),
         ("(28b) has -ρλ for +ρλ in Δ", "ρ̃"): (rho / printed_delta, ours.rho_tilde, exact["rho_tilde"]),
         ("(28b) lacks a factor φ₁ in b̃₂", "b₂"): ((ours.b2 - ours.b3) / phi1 + ours.b3, ours.b2, exact["b2"]),
         ("(15b) lacks q̄ (here 0.98)", "steady mc"): (

@@ -20,7 +20,6 @@ from rumacro.report.verdicts import ABOUT
 
 TEXT = "section_3.4"
 DISCOUNT_GROWTH = 0.99  # the paper never gives q̄ḡ
-RETURN_FIGURES = {"figure_20": "(20)", "figure_21": "(20)", "figure_22": "(21)"}
 
 
 def printed(exhibit: str, item: str) -> float:
@@ -93,7 +92,7 @@ def score_arithmetic(card: Scorecard, omega: float) -> None:
 
 def _score_inertia(card: Scorecard) -> None:
     times = inertia.return_times(inertia.CURVES)["ours"]
-    for exhibit, equation in RETURN_FIGURES.items():
+    for exhibit, (equation, _) in inertia.FIGURES.items():
         for item in published(PAPER).loc[exhibit].index:
             card.score(exhibit, item, times[equation, item.removeprefix("return time, ")])
 
@@ -150,8 +149,9 @@ def _score_trends(card: Scorecard, fits: dict[int, Fit]) -> None:
     level = {number: path.mean() for number, path in paths.items()}
     width = {number: (quantiles["high"] - quantiles["low"]).median() for number, quantiles in bands.items()}
     clear = {number: (quantiles["low"] * quantiles["high"] > 0).mean() for number, quantiles in bands.items()}
-    for number in (1, 3, 4, 5):
+    for number in (1, 4, 5):
         card.score(TEXT, f"trend, specification {number}", level[number])
+    card.score(TEXT, "trend (midpoint of 12-13), specification 3", level[3])
     card.score(TEXT, "trend at its lowest, specification 2", paths[2].min())
     card.score(TEXT, "trend at its highest, specification 2", paths[2].max())
     for number in (1, 3, 4):
@@ -222,8 +222,18 @@ def _score_coefficients(card: Scorecard, fits: dict[int, Fit]) -> None:
         for name, paths in fit.curves().items()
     }
     lag = {number: bands[number, "rho_tilde"]["median"] for number in fits}
-    for number in (1, 2):
+    for number in (1, 2, 4, 5):
         card.score(TEXT, f"lag coefficient, specification {number}", lag[number].mean())
+    swing = max(abs(lag[number] / lag[number].mean() - 1).max() for number in (1, 2))
+    item = "lag coefficient is nearly constant in specifications 1 and 2"
+    card.claim(TEXT, item, bool(swing <= ABOUT), f"It strays up to {swing:.0%} from its mean.")
+    for item, others, names in (
+        ("zeta, b1 and b3 are alike in specifications 1, 2 and 4", (1, 2), ["zeta", "b1", "b3"]),
+        ("GKO yields leave the coefficients much as they were", (5, 6), COEFFICIENTS),
+    ):
+        least = min(_share_inside(bands[n, name]["median"], bands[4, name]) for n in others for name in names)
+        evidence = f"Each median is inside specification 4's band at {least:.0%} of dates or more."
+        card.claim(TEXT, item, least > 0.5, evidence)
     _greater(card, "lag coefficient is lower with the CPI than with the PPI", lag[1].mean(), lag[3].mean())
     slope = {number: bands[number, "zeta"]["median"].mean() for number in (1, 3)}
     _greater(card, "slope is smaller with the CPI than with the PPI", slope[1], slope[3])
@@ -237,6 +247,11 @@ def _score_coefficients(card: Scorecard, fits: dict[int, Fit]) -> None:
     card.claim(TEXT, "coefficients move over time only within their 90% bands", all(flat), evidence)
     for name, (low, median, high) in constant_curve(fits[4]).items():
         card.score("equation_20", name, median, interval=(low, high))
+
+
+def _share_inside(path: pd.Series, quantiles: pd.DataFrame) -> float:
+    low, high = (quantiles[side].reindex(path.index) for side in ("low", "high"))
+    return float(path.between(low, high).mean())
 
 
 def _listed(values: pd.Series) -> str:
