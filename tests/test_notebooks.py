@@ -77,6 +77,8 @@ def test_each_cause_has_its_evidence(paper):
 )
 def test_the_committed_chains_converged(paper, ess):
     diagnostics = pd.read_csv(RESULTS / paper / "diagnostics.csv")
+    # Ponomareva's experiments on the priors are short by design, say so, and give no exhibit of the paper.
+    diagnostics = diagnostics[~diagnostics["run"].str.startswith("short experiment")]
     assert len(diagnostics)
     assert diagnostics.query("not (r_hat <= 1.01 and ess_bulk >= @ess)").to_dict("records") == []
 
