@@ -72,6 +72,15 @@ def test_settings_are_checked_before_anything_runs(change):
 
 
 @needs_workbooks
+def test_unlinked_shares_are_those_of_rosstats_own_table():
+    values = pd.read_excel(WORKBOOKS / "stsepka_2020q2.xlsx", sheet_name=1, engine="calamine", header=None)
+    c, i, m = (values.iloc[row, 1:65].to_numpy(float) for row in (4, 8, 13))  # 1995 to 2010
+    expected = {"imports": (m / (c + i)).mean(), "consumption": (c / (c + i)).mean()}
+    ours = data.expenditure_shares(load_statistics(), data.START, data.END, linked=False)
+    assert ours == pytest.approx(expected, rel=0.04)
+
+
+@needs_workbooks
 @needs_x13
 def test_the_papers_splice_of_rosstats_own_tables_gives_like_cycles_and_the_same_disagreement():
     book = pd.read_excel(WORKBOOKS / "stsepka_2020q2.xlsx", sheet_name=[0, 1], engine="calamine", header=None)

@@ -39,17 +39,19 @@ def about_priors(summary: pd.DataFrame) -> Claims:
     }
 
 
+def about_stickiness(estimates: pd.Series) -> Claims:
+    """Section 3.2 says it of the baseline, and section 4 of the optimal specification."""
+    return {"wages are stickier than either price": _first_is_largest(estimates, "xi_w", "xi_m", "xi_d")}
+
+
 def about_estimates(estimates: pd.Series) -> Claims:
     """Section 3.2, on the baseline's estimates."""
-
-    def first_is_largest(*names: str) -> tuple[bool, str]:
-        return estimates[list(names)].idxmax() == names[0], _listed(estimates[list(names)], ".3f")
-
-    return {
-        "wages are stickier than either price": first_is_largest("xi_w", "xi_m", "xi_d"),
-        "import prices are stickier than domestic prices": first_is_largest("xi_m", "xi_d"),
-        "domestic firms index more than importers": first_is_largest("gamma_d", "gamma_m"),
-        "the risk premium is the most persistent shock": first_is_largest("rho_r", "rho_x", "rho_a"),
+    return about_stickiness(estimates) | {
+        "import prices are stickier than domestic prices": _first_is_largest(estimates, "xi_m", "xi_d"),
+        "domestic firms index more than importers": _first_is_largest(estimates, "gamma_d", "gamma_m"),
+        "the risk premium is the most persistent shock": _first_is_largest(
+            estimates, "rho_r", "rho_x", "rho_a"
+        ),
     }
 
 
@@ -125,7 +127,10 @@ def about_correlations(correlations: CrossCorrelations) -> Claims:
             model.min() > 0,
             window + _listed(model, ".2f"),
         ),
-        "in the data it correlates negatively": (data.max() < 0, window + _listed(data, ".2f")),
+        "in the data activity correlates negatively with depreciation": (
+            data.max() < 0,
+            window + _listed(data, ".2f"),
+        ),
     }
 
 
@@ -164,11 +169,15 @@ def about_history(history: Mapping[str, pd.DataFrame]) -> Claims:
             late > early,
             f"{early:.0%} of squared contributions in the first half, {late:.0%} in the second.",
         ),
-        "they drove much of the boom before 2008": due_to_exports(boom, _QUANTITIES, 1),
-        "and much of the real appreciation": due_to_exports(boom, ["relative_price"], -1),
-        "they drove much of the slump of 2008": due_to_exports(crises["2008"], _QUANTITIES, -1),
-        "and much of the real depreciation": due_to_exports(crises["2008"], ["relative_price"], 1),
-        "they lowered the real wage less than quantities": (
+        "export shocks drove much of the boom before 2008": due_to_exports(boom, _QUANTITIES, 1),
+        "export shocks drove much of the real appreciation before 2008": due_to_exports(
+            boom, ["relative_price"], -1
+        ),
+        "export shocks drove much of the slump of 2008": due_to_exports(crises["2008"], _QUANTITIES, -1),
+        "export shocks drove much of the real depreciation of 2008": due_to_exports(
+            crises["2008"], ["relative_price"], 1
+        ),
+        "export shocks lowered the real wage less than quantities in 2008": (
             export_effect.idxmax() == "real_wage",
             "In points: " + _listed(export_effect, "+.1f"),
         ),
@@ -191,9 +200,12 @@ def about_responses(responses: Responses, alpha: float) -> Claims:
     paths = {shock: responses.mean(shock) for shock in SHOCKS}
     for path in paths.values():
         path["marginal_cost"] = (1 - alpha) * path["real_wage"] + alpha * path["rk"] - path["a"]
+        path["labour_income"] = path["real_wage"] + path["l"]
+        path["capital_product"] = path["rk"] - path["marginal_cost"]
 
-    def moves(shock: str, sign: int, *names: str) -> tuple[bool, str]:
-        means = paths[shock].loc[:7, list(names)].mean()
+    def moves(shock: str, sign: int, *names: str, year: int | None = None) -> tuple[bool, str]:
+        quarters = slice(0, 7) if year is None else slice(4 * year - 4, 4 * year - 1)
+        means = paths[shock].loc[quarters, list(names)].mean()
         return (sign * means).min() > 0, "In per cent: " + _listed(means, "+.2f")
 
     def imports_fall_for(shock: str, quarters: tuple[int, ...]) -> tuple[bool, str]:
@@ -204,6 +216,8 @@ def about_responses(responses: Responses, alpha: float) -> Claims:
     wage = paths["exchange_rate"]["real_wage"][:8]
     return {
         "productivity raises output, consumption and investment": moves("productivity", 1, *_QUANTITIES[:3]),
+        "productivity raises the rent of capital later (second year)": moves("productivity", 1, "rk", year=2),
+        "productivity raises the shadow price of capital": moves("productivity", 1, "q"),
         "productivity lowers marginal cost": moves("productivity", -1, "marginal_cost"),
         "productivity raises the relative price of imports": moves("productivity", 1, "relative_price"),
         "productivity lowers imports for about a year": imports_fall_for("productivity", (3, 4, 5)),
@@ -212,13 +226,20 @@ def about_responses(responses: Responses, alpha: float) -> Claims:
         "risk lowers marginal cost": moves("risk_premium", -1, "marginal_cost"),
         "risk weakens the real exchange rate": moves("risk_premium", 1, "relative_price"),
         "devaluation raises output, consumption and investment": moves("exchange_rate", 1, *_QUANTITIES[:3]),
+        "devaluation raises the relative price of imports": moves("exchange_rate", 1, "relative_price"),
         "devaluation raises hours": moves("exchange_rate", 1, "l"),
+        "devaluation raises labour income": moves("exchange_rate", 1, "labour_income"),
+        "devaluation raises the marginal product of capital": moves("exchange_rate", 1, "capital_product"),
         "devaluation lowers the real wage for long": (
             wage.max() < 0,
             f"It is below the steady state in {(wage < 0).sum()} of the first 8 quarters.",
         ),
         "devaluation lowers imports for two quarters": imports_fall_for("exchange_rate", (2,)),
     }
+
+
+def _first_is_largest(estimates: pd.Series, *names: str) -> tuple[bool, str]:
+    return estimates[list(names)].idxmax() == names[0], _listed(estimates[list(names)], ".3f")
 
 
 def _listed(values: pd.Series, style: str) -> str:

@@ -17,23 +17,29 @@ FURTHER = ["habits", "investment costs", "wage indexation", "sticky wages", "sti
 # and in some nested models it is the higher one, so searches also start here.
 NEARLY_FLEXIBLE = {"xi_w": 0.1, "xi_d": 0.2, "xi_m": 0.2, "phi": 1.0, "h": 0.85}
 
-DATA_CHOICES: dict[str, dict[str, Any]] = {
+# Other ways to measure the series that the paper names. Only these can explain a disagreement.
+SAME_SERIES: dict[str, dict[str, Any]] = {
     "output as GDP less exports": {"output": "GDP - X"},
-    "depreciation against the dollar": {"depreciation": "dollar"},
-    "relative price from the real exchange rate": {"relative_price": "real exchange rate"},
-    "investment as GDP's residual": {"investment": "residual"},
     "cycles of logs": {"cycle": "log"},
+    "investment as GDP's residual": {"investment": "residual"},
     "X-13 without outlier detection": {"adjustment": "X-13, no outliers"},
-    "STL in place of X-13": {"adjustment": "STL"},
     "investment adjusted multiplicatively": {"investment": "multiplicative"},
     "Rosstat's consumption and imports": {"volumes": "Rosstat"},
-    "wages deflated by the CPI": {"wage_deflator": "CPI"},
+    "depreciation seasonally adjusted": {"depreciation": "adjusted"},
     "depreciation as a simple ratio": {"depreciation": "ratio"},
     "depreciation not filtered": {"depreciation": "unfiltered"},
     "depreciation from last months": {"depreciation": "last month"},
     "exports with services": {"exports": "goods and services"},
-    "investment without inventories": {"investment": "fixed"},
 }
+# Series and methods that the paper rules out. They show only how sensitive the estimates are.
+OTHER_SERIES: dict[str, dict[str, Any]] = {
+    "depreciation against the dollar": {"depreciation": "dollar"},
+    "relative price from the real exchange rate": {"relative_price": "real exchange rate"},
+    "wages deflated by the CPI": {"wage_deflator": "CPI"},
+    "investment without inventories": {"investment": "fixed"},
+    "STL in place of X-13": {"adjustment": "STL"},
+}
+DATA_CHOICES = SAME_SERIES | OTHER_SERIES
 
 
 def nested_models(main: Mapping[str, Search], both_hills: bool = True) -> dict[str, Problem]:

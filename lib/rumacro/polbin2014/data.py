@@ -1,6 +1,6 @@
 """From official statistics to the eight cycles of section 3.1.
 
-The paper's own tables (national accounts in 2003 and 2008 prices, as published in 2013) are not in `data/`,
+The paper's own tables (national accounts in 2003 and 2008 prices) are not in `data/`,
 so the series are rebuilt from a later vintage. `Recipe` names every choice that this leaves open.
 """
 
@@ -24,7 +24,7 @@ _BASE_YEAR = 2003
 
 @dataclass(frozen=True)
 class Recipe:
-    """Each default is the option closest to the paper's words."""
+    """The defaults follow the paper's words, except that depreciation is not seasonally adjusted."""
 
     hp_lambda: float = within("(0, inf)", 1600.0)
     cycle: Literal["ratio", "log"] = "ratio"  # level over its trend less one, or the cycle of the log
@@ -34,7 +34,7 @@ class Recipe:
     output: Literal["C + I - M", "GDP - X"] = "C + I - M"
     wage_deflator: Literal["consumption", "CPI"] = "consumption"
     relative_price: Literal["deflators", "real exchange rate"] = "deflators"
-    depreciation: Literal["log", "ratio", "unfiltered", "last month", "dollar"] = "log"
+    depreciation: Literal["log", "adjusted", "ratio", "unfiltered", "last month", "dollar"] = "log"
     exports: Literal["goods", "goods and services"] = "goods"
 
     def __post_init__(self) -> None:
@@ -103,11 +103,18 @@ def cycles(adjusted: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
-def expenditure_shares(statistics: Statistics, start: str, end: str) -> dict[str, float]:
-    """Average shares of imports and of consumption in consumption plus investment, at current prices."""
+def expenditure_shares(statistics: Statistics, start: str, end: str, linked: bool = True) -> dict[str, float]:
+    """Average shares of imports and of consumption in consumption plus investment, at current prices.
+
+    Unless `linked`, they come from Rosstat's values alone, which end in 2010 and have a lower GDP.
+    """
     source = _Source(statistics, Recipe(), pd.Period(END, "Q"))
     gdp, exports, imports, investment = (
-        source.nominal(f"{name}_nominal", f"{name}_nominal_sa").reindex(sample(start, end))
+        (
+            source.nominal(f"{name}_nominal", f"{name}_nominal_sa")
+            if linked
+            else source.quarterly(f"{name}_nominal")
+        ).reindex(sample(start, end))
         for name in ("gdp", "exports", "imports", "gross_capital_formation")
     )
     spending = gdp - exports + imports
@@ -217,6 +224,8 @@ def _depreciation(source: _Source) -> pd.Series:
     if choice != "last month":
         rate = source.quarterly("rub_per_usd") if choice == "dollar" else 1 / source.quarterly("neer")
         change = np.log(rate).diff().combine_first(change)  # quarterly means wherever they exist
+    if choice == "adjusted":
+        return source.adjust(change.dropna(), log=False)
     return np.expm1(change) if choice == "ratio" else change
 
 

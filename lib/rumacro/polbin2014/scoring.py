@@ -125,24 +125,27 @@ def explain(
     cures: dict[Key, dict[str, str]] = {key: {} for key in differing}
     trial = Scorecard(PAPER)
     for choice, variant in variants.items():
-        moved = {
-            key: _shifted(found.numbers[key], variant.numbers[key].value - at_mode.numbers[key].value)
+        shifts = {
+            key: variant.numbers[key].value - at_mode.numbers[key].value
             for key in differing
             if key in variant.numbers
         }
+        moved = {key: _shifted(found.numbers[key], shift) for key, shift in shifts.items()}
         score(trial, Findings(moved, {}))
         for key in moved.keys() - set(_differing(trial)):
-            cures[key][choice] = f"{choice} ({moved[key].value:.3g})"
+            cures[key][choice] = f"{choice} (by {shifts[key]:+.3g})"
         for key in cures.keys() & variant.claims.keys():
             if variant.claims[key][0] and not at_mode.claims[key][0]:
                 cures[key][choice] = choice
     for key, choices in cures.items():
         if choices:
             first = "; ".join(list(choices.values())[:3])
-            card.explain(*key, "data", f"It agrees after one change to the data: {first}.")
+            card.explain(
+                *key, "data", f"One change to the data, judged at the mode, closes the gap: {first}."
+            )
         elif key[1].endswith("marginal density"):
             _explain_density(card, key, [v.numbers[key].value for v in variants.values() if key in v.numbers])
-    card.explain("*", "*", "unexplained", "No single change to the data that we tried removes it.")
+    card.explain("*", "*", "unexplained", "No other measure of the paper's series that we tried removes it.")
     cured = [[choice in choices for choice in variants] for choices in cures.values()]
     return pd.DataFrame(cured, columns=list(variants), dtype=float).mean()
 
@@ -152,7 +155,9 @@ def _explain_density(card: Scorecard, key: Key, values: Iterable[float]) -> None
     densities = pd.Series(list(values), dtype=float)
     if densities.min() <= published(PAPER).loc[key, "value"] <= densities.max():
         span = f"{densities.min():.0f} to {densities.max():.0f}"
-        card.explain(*key, "data", f"Single changes to the data give {span}.")
+        card.explain(
+            *key, "data", f"A density belongs to one data set: other measures of the series give {span}."
+        )
 
 
 def _differing(card: Scorecard) -> list[Key]:
@@ -179,6 +184,8 @@ def _add_estimates(found: Findings, specification: str, estimates: pd.Series) ->
     found.numbers.update({key: Number(value) for key, value in _implied(specification, estimates).items()})
     if specification == "baseline":
         _add(found, "section_3.2", claims.about_estimates(estimates))
+    else:
+        _add(found, "section_4", claims.about_stickiness(estimates))
 
 
 def _add_dynamics(
