@@ -9,11 +9,13 @@ from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 from rumacro.ponomareva2012 import calvo, inertia
 from rumacro.ponomareva2012.estimation import PER_CENT_A_YEAR, FirstStage, Fit, band
 from rumacro.ponomareva2012.inertia import Hybrid
+from rumacro.ponomareva2012.phillips import PhillipsCurve
 from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
 
 OURS, DATA = PALETTE[0], "#999999"
 A_YEAR = "% a year, in logs"
-SERIES = ["Inflation", "Real marginal cost", "Discount factor", "Output growth"]
+AT_PAPER = "at the paper's medians and trend"
+SERIES = ["Inflation", "Real marginal cost", "Log discount factor", "Output growth"]
 COEFFICIENTS = {
     "zeta": r"$\zeta$: marginal cost",
     "b1": "$b_1$: next quarter",
@@ -47,8 +49,9 @@ def _paper(axes: Axes, values: list[float], label: str = "paper") -> None:
 def series(frames: dict[str, pd.DataFrame], training_end: str) -> Figure:
     figure, axes = panels(2, 2, height=5, sharex=True)
     for panel, title, name in zip(axes, SERIES, next(iter(frames.values())), strict=True):
-        for label, frame in frames.items():
-            _line(panel, 100 * frame[name], label=label, lw=1.2)
+        # Thinner on top, so that a shared series shows every colour.
+        for width, (label, frame) in zip(np.linspace(3, 0.9, len(frames)), frames.items(), strict=True):
+            _line(panel, 100 * frame[name], label=label, lw=width)
         training = _years(pd.PeriodIndex([frame.index[0], training_end], freq="Q"))
         panel.axvspan(*training, color=DATA, alpha=0.15, lw=0, label="training sample")
         panel.set(title=title, ylabel="100 × log" if name == "marginal_cost" else "% a quarter")
@@ -60,7 +63,8 @@ def inflation_and_trend(first: FirstStage, paper: list[float]) -> Figure:
     figure, (axes,) = panels(height=3.4)
     inflation = PER_CENT_A_YEAR * first.series["inflation"]
     _line(axes, inflation, color=DATA, label="PPI inflation")
-    axes.axhline(inflation.mean(), color=PALETTE[1], ls=":", label="its mean")
+    years = inflation.index.year
+    axes.axhline(inflation.mean(), color=PALETTE[1], ls=":", label=f"its mean, {years[0]}–{years[-1]}")
     _line(axes, first.trend_band()["median"], color=OURS, lw=2, label="trend, posterior median")
     _paper(axes, paper, "paper's trend")
     axes.set(ylabel=A_YEAR)
@@ -69,7 +73,7 @@ def inflation_and_trend(first: FirstStage, paper: list[float]) -> Figure:
 
 
 def trend(first: FirstStage, paper: list[float]) -> Figure:
-    """Near a unit root the band is vast, so the axis stops a little beyond its usual reach."""
+    """Near a unit root the band is vast, so all specifications share an axis that cuts it off."""
     figure, (axes,) = panels(height=3)
     quantiles = first.trend_band()
     _line(
@@ -77,17 +81,18 @@ def trend(first: FirstStage, paper: list[float]) -> Figure:
     )
     _band(axes, quantiles, "trend, posterior median")
     _paper(axes, paper, "paper's trend")
-    low, high = min(quantiles["low"].quantile(0.1), 0), quantiles["high"].quantile(0.9)
-    axes.set(ylabel=A_YEAR, ylim=(low - 0.3 * (high - low), high + 0.3 * (high - low)))
+    median = quantiles["median"]
+    axes.set(ylabel=A_YEAR, ylim=(min(-20, median.min() - 5), max(65, median.max() + 5)))
     shared_legend(figure)
     return figure
 
 
-def coefficients(fit: Fit) -> Figure:
+def coefficients(fit: Fit, at_paper: PhillipsCurve) -> Figure:
     figure, axes = panels(1, 4, height=2.5)
     curves = fit.curves()
     for panel, (name, title) in zip(axes, COEFFICIENTS.items(), strict=True):
         _band(panel, band(curves[name], fit.first.dates))
+        _paper(panel, [getattr(at_paper, name)], AT_PAPER)
         panel.xaxis.set_major_locator(MaxNLocator(3, integer=True))
         panel.set(title=title)
     axes[0].set(ylabel="coefficient")
@@ -98,26 +103,29 @@ def coefficients(fit: Fit) -> Figure:
 def lag_coefficient(fit: Fit, at_paper: float) -> Figure:
     figure, (axes,) = panels(height=2.3)
     _band(axes, band(fit.curves()["rho_tilde"], fit.first.dates))
-    _paper(axes, [at_paper], "at the paper's medians and trend")
-    axes.set(ylabel=r"$\tilde\rho$")
+    _paper(axes, [at_paper], AT_PAPER)
+    axes.update_datalim([(0, 0), (0, 0.52)], updatex=False)  # one scale for all specifications
+    axes.autoscale_view()
+    axes.set(ylabel=r"weight on the lag, $\tilde\rho$")
     shared_legend(figure)
     return figure
 
 
 def shocks(curve: Hybrid, data: pd.DataFrame, start: str) -> Figure:
-    figure, (level, effect) = panels(1, 2, height=3.5)
+    figure, (level, effect, foreseen) = panels(1, 3, height=3.1)
     paths = np.exp(inertia.paths(curve, data, start))
     _line(level, paths["no shock"], color=DATA, lw=3, label="no shock")
     for colour, (name, persistence) in zip(PALETTE, inertia.SHOCKS.items(), strict=False):
         _line(level, paths[name], color=colour, label=name)
-        effect.plot(inertia.held(curve, inertia.shock(persistence, 33)), color=colour)
-        effect.plot(inertia.rational(curve, persistence, 33), color=colour, ls="--")
-    effect.plot([], color=DATA, ls="--", label="rational expectations")
-    effect.axhline(inertia.GONE, color=PAPER, ls=":", lw=1, label=f"gone below {inertia.GONE}")
+        effect.plot(inertia.held(curve, inertia.shock(persistence, 17)), color=colour)
+        foreseen.plot(inertia.rational(curve, persistence, 33), color=colour)
     level.axhline(1, color=PAPER, lw=0.8)
-    level.set(title=f"Shocks from {start}", ylabel="gross inflation / steady state")
-    effect.set(title="The shock's own effect", xlabel="quarters since impact", ylabel="log annual inflation")
-    shared_legend(figure, 3)
+    level.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    level.set(title=f"Inflation, shocks from {start}", ylabel="gross inflation / steady state")
+    for panel, title in ((effect, "The shock's own effect"), (foreseen, "Under rational expectations")):
+        panel.axhline(inertia.GONE, color=PAPER, ls=":", lw=1, label=f"gone below {inertia.GONE}")
+        panel.set(title=title, xlabel="quarters since impact", ylabel="log annual inflation")
+    shared_legend(figure, 5)
     return figure
 
 
@@ -146,11 +154,11 @@ def distance_surface(fit: Fit) -> Figure:
     figure, (surface, profile, cloud) = panels(1, 3, height=3.4)
     levels = [1, 1.1, 1.25, 1.5, 2, 3, 5]
     filled = surface.contourf(thetas, rhos, relative.clip(1, 6), levels, cmap="viridis_r", extend="max")
-    figure.colorbar(filled, ax=surface, label="distance / its minimum")
+    figure.colorbar(filled, ax=surface, format="{x:g}")
     surface.plot(*fit.calvo.loc[draw, ["theta", "rho"]], "x", color=PAPER, clip_on=False)
-    surface.set(title="One draw, best α", ylabel="ρ")
+    surface.set(title="Distance / minimum, best α", ylabel="ρ")
     profile.plot(thetas, relative.min(axis=0), color=OURS)
-    profile.set(title="One draw, best α and ρ", ylabel="distance / its minimum", ylim=(0.9, 3))
+    profile.set(title="At the best α and ρ", ylabel="distance / minimum", ylim=(0.9, 3))
     cloud.scatter(solved["theta"], solved["alpha"], s=6, alpha=0.3, color=OURS, lw=0)
     cloud.set(title="Estimates of all draws", ylabel="α")
     for panel in (surface, profile, cloud):

@@ -6,6 +6,7 @@ import pandas as pd
 from rumacro.ponomareva2012.calvo import LARGEST_THETA, LOWER, PARAMETERS, UPPER
 from rumacro.ponomareva2012.data import SPECIFICATIONS
 from rumacro.ponomareva2012.estimation import Fit
+from rumacro.ponomareva2012.inertia import FIGURES
 from rumacro.report import published
 
 PAPER = "ponomareva2012"
@@ -23,7 +24,7 @@ def specifications() -> pd.DataFrame:
 
 def bounds() -> pd.DataFrame:
     searched = [
-        f"{LOWER[0]:g} to {UPPER[0]:g} of the largest α ≤ 1 that has a steady state",
+        f"{LOWER[0]:.1%} to {UPPER[0]:.1%} of the largest α that has a steady state",
         f"{LOWER[1]:g} to {UPPER[1]:g}",
         f"{1 / UPPER[2]:.3g} to {LARGEST_THETA:,.0f}",
     ]
@@ -47,7 +48,9 @@ def calvo(fits: dict[int, Fit]) -> pd.DataFrame:
                 *theirs.loc[name, ["value", "low", "high"]],
             ]
     columns = ["median", "5%", "95%", "paper's median", "paper's 5%", "paper's 95%"]
-    return pd.DataFrame(rows, index=columns).T.rename_axis(["specification", "parameter"])
+    # Decimals on a θ in the thousands would only hide the other rows.
+    rows = {key: [round(value) if value >= 1000 else value for value in row] for key, row in rows.items()}
+    return pd.DataFrame(rows, index=columns, dtype=object).T.rename_axis(["specification", "parameter"])
 
 
 def draw_counts(fits: dict[int, Fit]) -> pd.DataFrame:
@@ -73,6 +76,16 @@ def draw_counts(fits: dict[int, Fit]) -> pd.DataFrame:
     return pd.DataFrame(columns).rename_axis(index="count", columns="specification")
 
 
+def printed_return_times(rows: pd.Index) -> pd.DataFrame:
+    """The paper's times for `rows` of (equation, shock), by figure; blank where it gives none."""
+    times = pd.DataFrame(index=rows)
+    for figure, (equation, _) in FIGURES.items():
+        for item, value in published(PAPER).loc[figure, "value"].items():
+            shock = item.removeprefix("return time, ")
+            times.loc[(equation, shock), f"paper's {figure.replace('figure_', 'Figure ')}"] = value
+    return times
+
+
 def interior_medians(fit: Fit) -> pd.Series:
     """The medians of the draws whose θ is not on a bound."""
     return fit.calvo.loc[~fit.calvo["theta_on_bound"], PARAMETERS].median()
@@ -94,8 +107,8 @@ def durations_and_markups(fits: dict[int, Fit]) -> pd.DataFrame:
         ours, theirs = fit.quantiles().loc["median"], printed_calvo(number)["value"]
         rows[number] = {
             "price duration, months": 3 * half_life(ours["alpha"]),
-            "at the paper's α": 3 * half_life(theirs["alpha"]),
+            "duration at the paper's α": 3 * half_life(theirs["alpha"]),
             "markup, %": markup(ours["theta"]),
-            "at the paper's θ": markup(theirs["theta"]),
+            "markup at the paper's θ": markup(theirs["theta"]),
         }
     return pd.DataFrame(rows).T.rename_axis("specification")
