@@ -37,9 +37,9 @@ def open_page(browser, site, name):
     page.on("pageerror", lambda error: seen.complaints.append(str(error)))
     page.on("requestfailed", lambda request: seen.complaints.append(request.url))
     page.on("request", lambda request: seen.requests.append(request.url))
-    page.set_default_timeout(120_000)
+    page.set_default_timeout(60_000)
     page.goto((site / f"{name}.html").as_uri())
-    page.evaluate("new Promise(done => MathJax.Hub.Register.StartupHook('End', done))")
+    page.wait_for_function("MathJax.Hub?.Startup.signal.posted.includes('End')")
     yield seen
     page.close()
 
@@ -84,8 +84,8 @@ def test_a_page_stands_alone_and_opens_on_its_verdict(opened, site):
 
 def test_the_mathematics_is_typeset(opened):
     page = opened.page
-    assert page.locator(".MathJax_SVG_Display svg").count() > 0
-    assert page.locator("merror, .MathJax_SVG_Error, .noError").count() == 0
+    assert page.locator(".MathJax_Display .math").count() > 0
+    assert page.locator("merror, .MathJax_Error, .noError").count() == 0
     assert "$" not in page.locator("main").inner_text()
 
 

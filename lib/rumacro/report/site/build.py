@@ -75,7 +75,7 @@ def _copy_assets(assets: Path) -> None:
     shutil.copytree(Path(__file__).parent / "static", assets, copy_function=shutil.copyfile)
     (assets / "code.css").write_text(HtmlFormatter(style="default").get_style_defs(".highlight"))
     shutil.copyfile(_package("plotly") / "package_data" / "plotly.min.js", assets / "plotly.min.js")
-    unused = shutil.ignore_patterns("localization", "a11y", "HTML-CSS", "config")
+    unused = shutil.ignore_patterns("localization", "a11y", "SVG")
     shutil.copytree(_package("jupyter_server_mathjax") / "static", assets / "mathjax", ignore=unused)
 
 
