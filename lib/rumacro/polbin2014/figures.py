@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from rumacro.polbin2014.analysis import LAGS, SOURCES, CrossCorrelations, Responses
 from rumacro.polbin2014.estimation import THINNING, Estimate
@@ -15,6 +16,12 @@ from rumacro.report.style import PALETTE, PAPER, WIDTH, panels, shared_legend, u
 
 _GREY = "#999999"
 _SOURCE_COLOURS = [PALETTE[0], PALETTE[2], PALETTE[3], PALETTE[8], "#cccccc"]
+_RIDGE_AXES = {
+    "psi_b": "response of the premium to debt, psi_b (log scale)",
+    "rho_r": "persistence of its shock, rho_r",
+    "xi_w": "wage stickiness, xi_w",
+    "gamma_w": "wage indexation, gamma_w",
+}
 
 
 def cycles(observables: pd.DataFrame) -> Figure:
@@ -22,7 +29,7 @@ def cycles(observables: pd.DataFrame) -> Figure:
     for ax, name in zip(axes, OBSERVABLES, strict=True):
         ax.axhline(0, color=_GREY, lw=0.6)
         ax.plot(_years(observables.index), 100 * observables[name], lw=1.2)
-        ax.set_title(f"{label(name)}\ns.d. {100 * observables[name].std():.1f}")
+        ax.set_title(f"{_title(name)}\ns.d. {100 * observables[name].std():.1f}%")
         ax.locator_params(axis="x", integer=True, nbins=4)
     figure.supylabel("deviation from trend, %", size="medium")
     return figure
@@ -71,8 +78,11 @@ def ridge(estimate: Estimate, printed_mode: pd.Series) -> Figure:
         ax.plot(draws[x], draws[y], ".", ms=2, alpha=0.4, label="posterior draws")
         ax.plot(*estimate.search.estimates[[x, y]], "o", color=PALETTE[3], label="our mode")
         ax.plot(*printed_mode[[x, y]], "D", color=PAPER, label="the paper's mode")
-        ax.set(xlabel=x, ylabel=y)
+        ax.set(xlabel=_RIDGE_AXES[x], ylabel=_RIDGE_AXES[y])
     axes[0].set_xscale("log")
+    axes[0].xaxis.set_major_formatter("{x:g}")
+    axes[0].xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes[0].minorticks_off()
     shared_legend(figure)
     return figure
 
@@ -108,7 +118,7 @@ def decomposition(history: Mapping[str, pd.DataFrame], observables: pd.DataFrame
     for ax, name in zip(axes, names, strict=True):
         _stacked(ax, history[name].loc[observables.index])
         ax.plot(_years(observables.index), 100 * observables[name], ".", color=PAPER, ms=4, label="data")
-        ax.set_title(label(name))
+        ax.set_title(_title(name))
         ax.locator_params(axis="x", integer=True, nbins=10 // len(names) + 1)
     axes[0].set_ylabel("deviation from trend, %")
     shared_legend(figure, columns=7)
@@ -124,12 +134,16 @@ def responses(ours: Responses, at_printed: Responses, shock: str) -> Figure:
         ax.fill_between(range(len(paths)), *band, color=PALETTE[0], alpha=0.2, lw=0, label="90% band")
         ax.plot(paths.mean(axis=1), color=PALETTE[0], label="posterior mean")
         ax.plot(at_printed.draws(shock, name), color=PAPER, ls="--", lw=1.1, label="at the paper's means")
-        ax.set_title(label(name))
+        ax.set_title(_title(name))
     for ax in axes[3:]:
         ax.set_xlabel("quarters after the shock")
     figure.supylabel("deviation from steady state, %", size="medium")
     shared_legend(figure)
     return figure
+
+
+def _title(name: str) -> str:
+    return {"output": "domestic output", "relative_price": "relative import price"}.get(name, label(name))
 
 
 def _stacked(ax: Axes, parts: pd.DataFrame) -> None:

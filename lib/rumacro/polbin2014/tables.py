@@ -1,6 +1,7 @@
 """The notebook's tables."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -64,11 +65,11 @@ def nested_densities(searches: Mapping[str, Search]) -> pd.DataFrame:
             "log density": found.best.laplace,
             "change": found.best.laplace - searches[name.split()[0]].best.laplace,
             "starts at this mode": _starts(found, 0),
-            "problem": found.best.problem or "none",
+            "problem": found.best.problem,
         }
         for name, found in searches.items()
     }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+    return _with_problems_if_any(rows, "model")
 
 
 def modes(found: Search, printed: pd.Series) -> pd.DataFrame:
@@ -87,9 +88,9 @@ def modes(found: Search, printed: pd.Series) -> pd.DataFrame:
             "log likelihood": likelihood,
             "log posterior": likelihood + prior.log_density(point.to_numpy()),
             "starts": _starts(found, rank) if searched else "",
-            "problem": (found.modes[rank].problem or "none") if searched else "",
+            "problem": found.modes[rank].problem if searched else "",
         }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("point")
+    return _with_problems_if_any(rows, "point")
 
 
 def data_sensitivity(searches: Mapping[str, Search]) -> pd.DataFrame:
@@ -106,8 +107,7 @@ def data_sensitivity(searches: Mapping[str, Search]) -> pd.DataFrame:
             density: found.best.laplace,
             "problem": found.best.problem,
         }
-    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("data")
-    return table if table["problem"].any() else table.drop(columns="problem")
+    return _with_problems_if_any(rows, "data")
 
 
 def fit_by_data(searches: Mapping[str, Search]) -> pd.DataFrame:
@@ -128,6 +128,11 @@ def side_by_side(summaries: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         if statistic != "mode"
     }
     return pd.DataFrame(columns)
+
+
+def _with_problems_if_any(rows: dict[str, Any], index: str) -> pd.DataFrame:
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(index)
+    return table if table["problem"].any() else table.drop(columns="problem")
 
 
 def _starts(found: Search, rank: int) -> str:
