@@ -54,3 +54,23 @@ def test_imports_run_one_way(package):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?://|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", ["reference.md", "your-own-data.md"])
+def test_the_python_in_the_docs_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    snippets = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / name).read_text(encoding="utf-8"), re.DOTALL
+    )
+    assert snippets
+    for snippet in snippets:
+        exec(snippet, {})
+
+
+def test_the_findings_point_at_sections_that_exist():
+    links = re.findall(
+        r'^\[.+\]: (\S+)#\S+ "(.+)"$', (ROOT / "docs/findings.md").read_text(encoding="utf-8"), re.M
+    )
+    assert links
+    for notebook, heading in links:
+        assert f"# {heading}" in (ROOT / "docs" / notebook).read_text(encoding="utf-8"), heading

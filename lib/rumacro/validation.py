@@ -32,7 +32,8 @@ def check_fields(instance: Any) -> None:
     Understands float, int, bool, str, Literal, `X | None` and `tuple[X, ...]`. Values are stored as
     the annotated type, so that a list becomes a tuple and 2 becomes 2.0.
     """
-    for name, kind, interval in _declarations(type(instance)):
+    owner: type = type(instance)
+    for name, kind, interval in _declarations(owner):
         value = getattr(instance, name)
         try:
             converted = _convert(value, kind, interval)
@@ -46,7 +47,8 @@ def check_fields(instance: Any) -> None:
 
 def from_namespace(settings: type[T], namespace: Mapping[str, Any]) -> T:
     """Collect a dataclass from the variables of a notebook's `parameters` cell."""
-    return settings(**{name: namespace[name] for name, _, _ in _declarations(settings)})
+    owner: type = settings
+    return settings(**{name: namespace[name] for name, _, _ in _declarations(owner)})
 
 
 @cache

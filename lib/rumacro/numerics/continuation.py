@@ -70,6 +70,6 @@ def _correct(
     curve: Callable[[Vector], Sequence[float]], ahead: Vector, direction: Vector, length: float
 ) -> Vector | None:
     """Back to the curve, at right angles to the step; None if that is so far as to be another branch."""
-    found = find_root(lambda y: [*curve(y), direction @ (y - ahead)], ahead, _ON_THE_WAY)
+    found = find_root(lambda y: [*curve(y), float(direction @ (y - ahead))], ahead, _ON_THE_WAY)
     is_near = found is not None and found[-1] < 1 and np.linalg.norm(found - ahead) < length / 2
     return found if is_near else None
