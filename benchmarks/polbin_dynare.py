@@ -20,7 +20,7 @@ from rumacro.polbin2014 import log_likelihood
 from rumacro.polbin2014.estimation import Problem, Search, sample, search, search_one
 from rumacro.polbin2014.settings import Settings
 from rumacro.polbin2014.specifications import FIXED, Specification
-from tests.polbin2014.dynare.session import HOW_TO_INSTALL, POSTERIOR, Session, dynare_folder, session
+from tests.polbin2014.dynare.octave import HOW_TO_INSTALL, POSTERIOR, Dynare, dynare_folder, running_dynare
 from tests.polbin2014.reference import FROZEN
 
 PROBLEM = Problem(Specification(FIXED["optimal"]), FROZEN, [{}])
@@ -48,11 +48,11 @@ def run() -> list[Row]:
         print(f"Skipped. {HOW_TO_INSTALL}\n")
         return []
     found = search_one(PROBLEM, 0, 0)
-    with session("optimal") as dynare:
+    with running_dynare("optimal") as dynare:
         return [*_evaluations(dynare, found), *_effective_draws(dynare, found)]
 
 
-def _evaluations(dynare: Session, found: Search) -> list[Row]:
+def _evaluations(dynare: Dynare, found: Search) -> list[Row]:
     posterior, p = PROBLEM.specification.posterior(FROZEN), found.parameters
     dynare.move_to(p)
     # Dynare's default switches to a steady-state filter, which is faster and a little inexact.
@@ -73,7 +73,7 @@ def _evaluations(dynare: Session, found: Search) -> list[Row]:
     ]
 
 
-def _effective_draws(dynare: Session, found: Search) -> list[Row]:
+def _effective_draws(dynare: Dynare, found: Search) -> list[Row]:
     dynare.run("options_.mode_compute = 4; options_.nodiagnostic = true")
     search_seconds = _seconds(dynare, "dynare_estimation({})")
     dynare.run("saved = load('polbin2014/Output/polbin2014_mode.mat')")
@@ -136,7 +136,7 @@ def _random_walks(
     return chains[:, ::10], accepted / (2 * LONG_STEPS)
 
 
-def _seconds(dynare: Session, code: str) -> float:
+def _seconds(dynare: Dynare, code: str) -> float:
     """Octave's CPU time for the code."""
     dynare.run(f"started = cputime; {code}; spent = cputime - started")
     return float(dynare.numbers("spent")[0])

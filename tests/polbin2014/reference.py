@@ -11,7 +11,7 @@ from rumacro.polbin2014.equations import IN_LEVELS, Shocks, Variables, condition
 from rumacro.polbin2014.model import MEASURES
 from rumacro.polbin2014.parameters import NAMES
 from tests.numerics.statsmodels_filter import in_statsmodels
-from tests.polbin2014.dynare.session import HERE
+from tests.polbin2014.dynare.octave import HERE
 
 FROZEN = pd.read_csv(HERE / "observables.csv").set_index(pd.period_range("1995Q1", "2012Q4", freq="Q"))
 N = len(Variables._fields)

@@ -15,7 +15,7 @@ from rumacro.polbin2014.equations import steady_state
 from rumacro.polbin2014.parameters import NAMES, price_markup
 from rumacro.polbin2014.specifications import FIXED, WITHOUT, Specification
 from tests.polbin2014 import reference
-from tests.polbin2014.dynare.session import HERE
+from tests.polbin2014.dynare.octave import HERE
 from tests.polbin2014.reference import FROZEN
 
 DYNARE = json.loads((HERE / "values.json").read_text(encoding="utf-8"))

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import nutpie
 import pytensor
+from numba.core.errors import NumbaPerformanceWarning
 from numpy.typing import ArrayLike
 
 from rumacro.numerics.parallel import worker_count
@@ -28,6 +29,8 @@ def compile_model(build: Callable[[], Any]) -> Any:
     with pytensor.config.change_flags(cxx=""), warnings.catch_warnings():
         # Only the C back end links to a BLAS; numba calls SciPy's.
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
+        # Advice on PyTensor's generated code, given only while its cache is cold.
+        warnings.filterwarnings("ignore", category=NumbaPerformanceWarning)
         return nutpie.compile_pymc_model(build(), backend="numba")
 
 

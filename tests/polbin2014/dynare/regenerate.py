@@ -8,7 +8,7 @@ import sys
 from dataclasses import asdict
 
 from rumacro.polbin2014 import Parameters
-from tests.polbin2014.dynare.session import HERE, HOW_TO_INSTALL, POSTERIOR, dynare_folder, session
+from tests.polbin2014.dynare.octave import HERE, HOW_TO_INSTALL, POSTERIOR, dynare_folder, running_dynare
 
 HORIZON = 20
 POINTS = {
@@ -50,7 +50,7 @@ def main():
         sys.exit(HOW_TO_INSTALL)
     lines = []
     for specification, points in POINTS.items():
-        with session(specification) as dynare:
+        with running_dynare(specification) as dynare:
             about = {"specification": specification, "dynare": dynare.run("disp(dynare_version())")[-1]}
             lines += [
                 json.dumps({"point": name, **about, **evaluate(dynare, p)}) for name, p in points.items()

@@ -25,7 +25,7 @@ def dynare_folder():
     return folder if shutil.which("octave") and (folder / "dynare.m").exists() else None
 
 
-class Session:
+class Dynare:
     def __init__(self, octave):
         self._octave = octave
 
@@ -57,7 +57,7 @@ class Session:
 
 
 @contextmanager
-def session(specification):
+def running_dynare(specification):
     with tempfile.TemporaryDirectory() as folder:
         for name in ("polbin2014.mod", "observables.csv"):
             shutil.copy(HERE / name, folder)
@@ -65,7 +65,7 @@ def session(specification):
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
         with subprocess.Popen(command, cwd=folder, text=True, **pipes) as octave:
             try:
-                dynare = Session(octave)
+                dynare = Dynare(octave)
                 dynare.run(f"addpath('{dynare_folder()}')")
                 dynare.run(f"dynare('polbin2014', '-Doptimal={int(specification == 'optimal')}', 'nolog')")
                 dynare.run("bounds = prior_bounds(bayestopt_, 0); options_.qz_criterium = 1 - 1e-6")
