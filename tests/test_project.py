@@ -74,3 +74,10 @@ def test_the_findings_point_at_sections_that_exist():
     assert links
     for notebook, heading in links:
         assert f"# {heading}" in (ROOT / "docs" / notebook).read_text(encoding="utf-8"), heading
+
+
+def test_no_kernel_uses_fast_math():
+    # With it, two workers racing to fill numba's cache gave other digits than one did, and so other chains.
+    sources = {file: file.read_text(encoding="utf-8") for file in (ROOT / "lib").rglob("*.py")}
+    assert [file for file, text in sources.items() if re.search(r"fastmath=(?!False)", text)] == []
+    assert "numba__fastmath=False" in sources[ROOT / "lib/rumacro/numerics/nuts.py"]

@@ -10,7 +10,8 @@ edit to a callee in another.
 import numpy as np
 from numba import njit
 
-_kernel = njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc", "nsz"})
+# No fast math: it gains little here, and lets the last digit depend on how the cache was filled.
+_kernel = njit(cache=True, error_model="numpy")
 
 # 2^22 periods: enough unless a root is within about 1e-5 of the unit circle, which is left to QZ.
 _MAX_STEPS = 22

@@ -26,7 +26,8 @@ def compile_model(build: Callable[[], Any]) -> Any:
     PyTensor's C back end is switched off meanwhile: it would serve only for set-up code that runs once,
     and results must not depend on whether the machine has a C compiler.
     """
-    with pytensor.config.change_flags(cxx=""), warnings.catch_warnings():
+    # With fast math, the last digit of a sum can depend on which parts came from the cache.
+    with pytensor.config.change_flags(cxx="", numba__fastmath=False), warnings.catch_warnings():
         # Only the C back end links to a BLAS; numba calls SciPy's.
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
         # Advice on PyTensor's generated code, given only while its cache is cold.

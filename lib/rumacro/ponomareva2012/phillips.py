@@ -115,7 +115,7 @@ class Forecasts(NamedTuple):
     determinant: Array  # of I - φA
 
 
-@njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract", "arcp"})
+@njit(cache=True, error_model="numpy")
 def restrictions(
     alpha: float, rho: float, theta: float, omega: float, var: Forecasts, draw: int, out: Array
 ) -> None:
@@ -162,7 +162,7 @@ def calvo_parameters(points: Array, draws: NDArray[np.int64], omega: float, var:
     return parameters
 
 
-@njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
+@njit(cache=True, error_model="numpy")
 def cross_products(parameters: Array, draws: NDArray[np.int64], omega: float, var: Forecasts) -> Array:
     """G'G for parameters (searches, columns, 3), whose first element is the distance (11).
 

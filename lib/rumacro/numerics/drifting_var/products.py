@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-# Sums may be reordered for SIMD, but NaN must survive: it is how a kernel reports a singular matrix.
-compiled = njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract", "arcp"})
+# No fast math: NaN is how a kernel reports a singular matrix, and reordered sums would let the last
+# digit depend on how the cache was filled.
+compiled = njit(cache=True, error_model="numpy")
 
 TILE_ROWS, TILE_COLUMNS = 4, 8
 
