@@ -29,13 +29,14 @@
     return [...ours, ...marks];
   }
 
-  function layout(panel) {
+  function layout(panel, previous) {
     const axis = (text) => ({ title: { text, standoff: 6 }, automargin: true, fixedrange: true });
     return {
       xaxis: { ...axis(panel.xlabel), type: panel.bars ? "category" : "linear" },
       yaxis: axis(panel.ylabel),
       margin: { l: 45, r: 8, t: 8, b: 30 }, height: 260, font: { size: 11 }, scattermode: panel.bars ? "group" : "overlay",
-      showlegend: panel.names.length > 1, legend: { orientation: "h", y: 1, yanchor: "bottom" },
+      showlegend: panel.names.length > 1 && String(panel.names) !== String(previous?.names),
+      legend: { orientation: "h", y: 1, yanchor: "bottom" },
     };
   }
 
@@ -58,7 +59,7 @@
     view.panels.forEach((panel, i) => {
       const [caption, chart] = figures[i];
       caption.textContent = panel.title;
-      Plotly.react(chart, traces(panel, paper.panels[i]), layout(panel), { displayModeBar: false, responsive: true });
+      Plotly.react(chart, traces(panel, paper.panels[i]), layout(panel, view.panels[i - 1]), { displayModeBar: false, responsive: true });
     });
   }
 
