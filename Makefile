@@ -52,7 +52,7 @@ env: ## Create .venv and install the locked packages
 		base="$$($(PYTHON) -c 'import sys; print(sys._base_executable)')"; \
 		rm -f $(READY); \
 		"$$base" -m venv --clear .venv; \
-		$(BIN)/python -m pip install --quiet --no-deps --no-compile --requirement requirements.lock; \
+		$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.lock; \
 		$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .; \
 		echo "$$wanted" > $(READY); \
 	fi

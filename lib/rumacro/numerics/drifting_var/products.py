@@ -2,6 +2,8 @@
 
 On the filter's matrices (4 by 36 by 36) a call to BLAS spends most of its time packing its arguments.
 The product here keeps a tile of the result in SIMD registers instead, on whatever processor LLVM targets.
+
+numba does not notice an edit here in the cached kernels of other files: delete this folder's __pycache__.
 """
 
 from typing import Any
