@@ -1,15 +1,38 @@
-"""What a notebook says about its own run: the verdict at its top and the scorecard at its end."""
+"""What is said of a run, in its notebook and on the scoreboards: the findings first, then the counts."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
+from rumacro.report import evidence
+from rumacro.report.findings import VERDICTS, Outcome
 from rumacro.report.scorecard import count_verdicts, describe_verdicts
 from rumacro.report.text import exhibit_title, plain_markdown
 
+FINDINGS_LEGEND = (
+    "A *reading* is one way to settle what a paper leaves open. A finding **holds** if it does under at "
+    "least 90% of the readings, **fails** if under at most 10%, and otherwise **depends** on a choice. It is "
+    "**untested** if our evidence could not have gone against it, or is missing."
+)
+COUNTS_LEGEND = (
+    "Only *tests* are counted: printed numbers and claims that could have failed. The *null score* is what "
+    "knowing nothing gets on the same rows: the best of zeros, the prior alone and chance (our number for "
+    "another row of the exhibit, or a coin for a claim). A row that zeros or the prior would pass is no "
+    "test, whether we agree or differ, so among tests only chance scores."
+)
+EVIDENCE_LEGEND = (
+    "**repeat**: repeats another row or an input. **fitted**: rests on a choice that we made by looking at "
+    "it. **arithmetic**: only recomputes one printed number from others. **weak**: zero or the prior would "
+    "agree, or a very wide range would. **noise**: within three Monte Carlo errors of the other verdict."
+)
 LEGEND = (
     "**match**: equal within the paper's rounding (plus three Monte Carlo errors if sampled), or a claim "
     "that holds. **consistent**: estimated on rebuilt data and inside the 90% interval, or within 20% of an "
-    "“about”. **differs**: neither. **unavailable**: the input is not to be had."
+    "“about”. **differs**: neither. **unavailable**: the input is not to be had, or our number is not finite."
 )
+
+_PLURALS = {"holds": "hold", "fails": "fail", "depends": "depend", "untested": "untested"}
 
 
 def departure_notice(departures: list[str]) -> str:
@@ -17,19 +40,90 @@ def departure_notice(departures: list[str]) -> str:
     return f"> **This run is not a replication.** It departs from the paper: {listed}."
 
 
-def verdict(card: pd.DataFrame, exhibits: pd.DataFrame, summary: str) -> str:
-    statuses = exhibits["status"].value_counts()
-    made = ", ".join(f"{count} {status}" for status, count in statuses.items())
+def verdict(card: pd.DataFrame, exhibits: pd.DataFrame, summary: str, findings: str, table: str) -> str:
+    """The top of a notebook; `findings` and their `table` are empty if it ran no readings."""
+    made = ", ".join(f"{count} {status}" for status, count in exhibits["status"].value_counts().items())
+    opening = [f"> **Verdict.** Of the paper's main findings, {findings}.", table, summary]
+    counts = f"{describe_counts(card)}. The paper's {len(exhibits)} exhibits: {made}."
+    return "\n\n".join(filter(None, [*(opening if findings else [f"> **Verdict.** {summary}"]), counts]))
+
+
+def describe_findings(findings: pd.DataFrame) -> str:
+    """For example "3 hold, 1 depends"."""
+    counts = {verdict: int((findings["verdict"] == verdict).sum()) for verdict in VERDICTS}
+    return ", ".join(f"{n} {verdict if n == 1 else _PLURALS[verdict]}" for verdict, n in counts.items() if n)
+
+
+def describe_counts(card: pd.DataFrame) -> str:
+    if "evidence" not in card:
+        return f"All rows, ungraded: {describe_verdicts(card)}"
+    tests, everything = evidence.headline(card), evidence.tally(card)
     return (
-        f"> **Verdict.** {summary}\n>\n"
-        f"> Of {len(card)} published numbers and claims, {describe_verdicts(card)}. "
-        f"The paper's {len(exhibits)} exhibits: {made}."
+        f"Of {tests.rows} printed numbers and claims that could have failed, {tests.agree} agree "
+        f"(null score {tests.null_score}) and {tests.differ} differ; not counted are "
+        f"{everything.rows - tests.rows} others, of which {everything.differ - tests.differ} differ, and "
+        f"{len(card) - everything.rows} unavailable"
     )
 
 
+def finding_verdict(row: Mapping[Any, Any]) -> str:
+    """For example "**depends** on deflators (12 of 24)"."""
+    if row["verdict"] == "untested":
+        return "**untested**"
+    choice = f" on {row['decided_by'].replace('_', ' ')}" if row["decided_by"] else ""
+    return (
+        f"**{row['verdict']}**{choice} ({row['held']}\N{NO-BREAK SPACE}of\N{NO-BREAK SPACE}{row['readings']})"
+    )
+
+
+def findings_table(findings: pd.DataFrame, labels: Mapping[str, str]) -> str:
+    """`labels` name each finding's estimate. Notes follow the table."""
+    rows, notes = [], []
+    for row in findings.to_dict("records"):
+        ours, low, high = (_short(row[name]) for name in ("ours", "low", "high"))
+        span = low if low == high else f"{low} to {high}"
+        label, printed = labels.get(row["finding"], ""), row["published"].replace("-", "−")
+        rows.append([row["finding"], finding_verdict(row), label, printed, ours, span])
+        if row["note"]:
+            notes.append(f"- *{row['finding'].rstrip('.')}.* {row['note']}")
+    header = ["Finding", "Verdict (readings that hold)", "Estimate", "Paper", "Ours", "All readings"]
+    return "\n\n".join(filter(None, [markdown_table(header, rows, text_columns=3), "\n".join(notes)]))
+
+
+def curve_caption(outcome: Outcome) -> str:
+    finding, choice = outcome.finding, outcome.main_choice.replace("_", " ")
+    main = f"The choice that matters most: {choice}." if choice else "No choice moves the estimate."
+    held = f"It holds under {outcome.holds.sum()} of {len(outcome.estimates)} readings."
+    return f"**{finding.finding.rstrip('.')}.** Test: {finding.test.rstrip('.')}. {held} {main}"
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int) -> str:
+    def line(cells: Iterable[object]) -> str:
+        return "| " + " | ".join(str(cell).replace("|", "&#124;") for cell in cells) + " |"
+
+    rule = "|" + "---|" * text_columns + "--:|" * (len(header) - text_columns)
+    return "\n".join([line(header), rule, *map(line, rows)])
+
+
+def counts_by_evidence(card: pd.DataFrame) -> pd.DataFrame:
+    groups = {kind: card[card["evidence"] == kind] for kind in reversed(evidence.EVIDENCE)} | {"all": card}
+    tallies = {kind: evidence.tally(rows) for kind, rows in groups.items() if len(rows)}
+    columns = ["rows", "agree", "differ", "zeros or the prior agree", "null score"]
+    return pd.DataFrame(map(tuple, tallies.values()), index=list(tallies), columns=columns)
+
+
 def counts_by_exhibit(card: pd.DataFrame) -> pd.DataFrame:
-    groups = card.groupby("exhibit", sort=False)
-    counts = {exhibit_title(str(exhibit)): count_verdicts(rows) for exhibit, rows in groups}
+    counts = {}
+    for exhibit, rows in card.groupby("exhibit", sort=False):
+        tests, everything = evidence.headline(rows), evidence.tally(rows)
+        counts[exhibit_title(str(exhibit))] = {
+            "tests": tests.rows,
+            "agree": tests.agree,
+            "null score": tests.null_score,
+            "not counted": everything.rows - tests.rows,
+            "differ, counted or not": everything.differ,
+            "unavailable": count_verdicts(rows)["unavailable"],
+        }
     return pd.DataFrame.from_dict(counts, orient="index")
 
 
@@ -47,3 +141,11 @@ def worst_convergence(diagnostics: pd.DataFrame) -> pd.DataFrame:
             "least bulk ESS": runs["ess_bulk"].min().round().astype("Int64"),
         }
     )
+
+
+def _short(value: float | str) -> str:
+    """Three significant digits, and none of round-off."""
+    if value == "" or pd.isna(value):
+        return ""
+    number = round(float(f"{float(value):.6g}"), 9)
+    return (f"{number:,.0f}" if abs(number) >= 999.5 else f"{number:z.3g}").replace("-", "−")

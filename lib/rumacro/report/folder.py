@@ -11,12 +11,15 @@ from typing import Any
 
 import pandas as pd
 
+from rumacro import paths
 from rumacro.errors import DataError
+from rumacro.report.registry import registry_files
 from rumacro.report.scorecard import published_files
 
 OUTPUT_VARIABLE = "RUMACRO_OUTPUT"
 EXPORT_VARIABLE = "RUMACRO_EXPORT"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+READABLE_FORMATS = (1, 2)
 
 _PACKAGES = ("rumacro", "numpy", "scipy", "pandas", "numba", "statsmodels", "pymc", "nutpie", "arviz")
 
@@ -37,8 +40,8 @@ class ResultsFolder:
 
     def write_run(self, paper: str, facts: dict[str, Any], checksums: dict[str, str]) -> None:
         printed = {
-            f"published/{paper}/{file.name}": hashlib.sha256(file.read_bytes()).hexdigest()
-            for file in published_files(paper)
+            file.relative_to(paths.DATA).as_posix(): hashlib.sha256(file.read_bytes()).hexdigest()
+            for file in (*published_files(paper), *registry_files(paper))
         }
         run = {"format": FORMAT_VERSION, "paper": paper, **facts}
         run["packages"] = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
@@ -49,13 +52,12 @@ class ResultsFolder:
 def read_run(folder: Path) -> dict[str, Any]:
     file = folder / "run.json"
     try:
-        run = dict(json.loads(file.read_text(encoding="utf-8")))
+        run = dict(json.loads(file.read_text(encoding="utf-8-sig")))
     except (ValueError, TypeError):
         raise DataError(f"{file} is damaged. Run that paper again.") from None
-    if run.get("format") != FORMAT_VERSION:
-        raise DataError(
-            f"{file} has format {run.get('format')}, and this rumacro reads {FORMAT_VERSION}. Upgrade it."
-        )
+    if run.get("format") not in READABLE_FORMATS:
+        found = run.get("format")
+        raise DataError(f"{file} has format {found}; this rumacro reads up to {FORMAT_VERSION}. Upgrade it.")
     return run
 
 

@@ -2,6 +2,7 @@
 
 import re
 from base64 import b64encode
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from io import BytesIO
 from typing import Any, Literal, Protocol
@@ -12,7 +13,8 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from rumacro import paths
-from rumacro.report import closing, style
+from rumacro.report import closing, findings, ledger, registry, style
+from rumacro.report.curves import specification_curve
 from rumacro.report.folder import ResultsFolder, read_table
 from rumacro.report.scorecard import Scorecard
 from rumacro.report.text import exhibit_title, format_cell, plain_markdown, to_csv, to_latex
@@ -42,8 +44,8 @@ def show_png(png: bytes, alt: str, **about: str) -> None:
 class Report:
     """The exhibits, scorecard and diagnostics of one run of one paper's notebook.
 
-    `settings` is a dataclass whose defaults are the paper's. Any other value, a quick run or a
-    replaced series is a departure, and a run with a departure claims no replication.
+    `settings` is a dataclass whose defaults are the paper's. Any other value but the seed's, a quick
+    run or a replaced series is a departure, and a run with a departure claims no replication.
     """
 
     def __init__(
@@ -57,13 +59,18 @@ class Report:
         self._expected = list(listed.loc[listed["paper"] == paper, "exhibit"])
         self._exhibits: dict[str, tuple[str, str, str]] = {}
         self._diagnostics: dict[str, pd.DataFrame] = {}
+        self._ledger = ledger.Ledger()
+        self._readings = pd.DataFrame()
+        self._findings = pd.DataFrame(columns=findings.COLUMNS)
+        self._highlights: list[dict[str, str]] = []
 
         values, defaults = asdict(settings), asdict(type(settings)())
-        self._changes = [f"{name} = {value}" for name, value in values.items() if value != defaults[name]]
+        changed = [name for name in values if name != "seed" and values[name] != defaults[name]]
+        self._changes = [f"{name} = {values[name]}" for name in changed]
         if statistics is not None:
             self._changes += [f"{name} from {file}" for name, file in statistics.replaced.items()]
         self._departures = self._changes + (["quick mode, with short chains and coarse grids"] * quick)
-        self._facts = {
+        self._facts: dict[str, Any] = {
             "replication": not self._departures,
             "departures": self._departures,
             "parameters": values | {"quick": quick},
@@ -75,12 +82,47 @@ class Report:
 
     @property
     def as_in_paper(self) -> bool:
-        """Whether the parameters and data are the paper's; the chains may still be short."""
+        """Whether the parameters and data are the paper's; the seed may differ and the chains be short."""
         return not self._changes
 
     def say(self, markdown: str) -> None:
         """Show prose whose numbers come from the run."""
         display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
+
+    def highlight(self, section: str, markdown: str) -> None:
+        """Show a short computed sentence, and keep it for docs/findings.md under the heading `section`."""
+        self.say(markdown)
+        highlight = {"section": section.lstrip("# "), "text": " ".join(markdown.split())}
+        if highlight not in self._highlights:
+            self._highlights.append(highlight)
+
+    def readings(self, frame: pd.DataFrame, untested: Mapping[str, str] | None = None) -> pd.DataFrame:
+        """Judge the paper's findings under its readings, draw their curves and return the findings.
+
+        `frame` has a row for each combination: a column for each registered choice, then the estimates.
+        A sampled estimate `x` has a column `x_mcse`, and NaN marks a reading that does not give it.
+        `untested` says, by a finding's estimate, why our evidence cannot decide it.
+        """
+        choices = registry.registered_choices(self.paper)
+        registered = registry.registered_findings(self.paper)
+        self._readings = findings.checked(frame, choices, complete=not self._departures)
+        outcomes = findings.outcomes(self._readings, choices, registered, untested or {})
+        self._findings = pd.DataFrame([outcome.row() for outcome in outcomes], columns=findings.COLUMNS)
+        errors = pd.DataFrame([outcome.row_errors() for outcome in outcomes])
+        self._folder.write("readings.csv", to_csv(self._readings, index=False))
+        self._write_table("findings.csv", self._findings, False, errors)
+        self.record(choices=list(choices), labels={one.finding: one.label for one in registered})
+
+        self.say(f"{closing.FINDINGS_LEGEND}\n\n{self._findings_table()}")
+        for number, outcome in enumerate(outcomes, 1):
+            if len(outcome.estimates):
+                self.figure(
+                    f"extra_finding_{number}", specification_curve(outcome), closing.curve_caption(outcome)
+                )
+        shown = _html(self._readings, 3, False)
+        folded = f"<details><summary>Every reading ({len(self._readings)})</summary>{shown}</details>"
+        _show_html(folded, "Readings", file="readings.csv")
+        return self._findings.copy()
 
     def table(
         self,
@@ -90,10 +132,16 @@ class Report:
         status: Status = "computed",
         note: str = "",
         digits: int = 3,
+        mcse: pd.DataFrame | float | None = None,
     ) -> None:
+        """Show and save a table.
+
+        `mcse` lets `rumacro verify` compare it between seeds: 0 if no draw enters it, or else the Monte Carlo
+        errors of its sampled rows and columns, NaN where unknown.
+        """
         file = self._register(name, status, f"{name}.csv", note)
         labelled = not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None
-        self._folder.write(file, to_csv(frame, index=labelled))
+        self._write_table(file, frame, labelled, mcse)
         if "latex" in self._folder.exports:
             self._folder.write(f"{name}.tex", to_latex(frame, digits, index=labelled))
         self.say(_caption(name, caption, status, note))
@@ -146,16 +194,32 @@ class Report:
         runs = runs.reindex(columns=["run", "parameter", "r_hat", "ess_bulk"])
         for name, frame in {"scorecard": card, "exhibits": exhibits, "diagnostics": runs}.items():
             self._folder.write(f"{name}.csv", to_csv(frame, index=False))
-        self.record(summary="" if self._departures else summary)
+        numbers = self._ledger.frame(_scored(card, self._readings), sampled=self._facts["seed"] is not None)
+        self._folder.write(ledger.FILE, to_csv(numbers, index=False))
+        self.record(summary="" if self._departures else summary, highlights=self._highlights)
         checksums = {} if self._statistics is None else dict(self._statistics.checksums)
         self._folder.write_run(self.paper, self._facts, checksums)
 
-        if not self._departures:
-            self._set_verdict(closing.verdict(card, exhibits, summary))
+        table = self._findings_table()
+        if self._departures:
+            self._set_verdict(f"{closing.departure_notice(self._departures)}\n\n{table}".strip())
+        else:
+            found = closing.describe_findings(self._findings)
+            self._set_verdict(closing.verdict(card, exhibits, summary, found, table))
         self._show_scorecard(card)
         if len(runs):
             self.say("**Convergence** of each sampler run:")
             _show_html(_html(closing.worst_convergence(runs), 3, True), "Convergence")
+
+    def _write_table(
+        self, file: str, frame: pd.DataFrame, index: bool, mcse: pd.DataFrame | float | None
+    ) -> None:
+        text = to_csv(frame, index=index)
+        self._ledger.add(file, text, frame, mcse)
+        self._folder.write(file, text)
+
+    def _findings_table(self) -> str:
+        return closing.findings_table(self._findings, self._facts["labels"]) if len(self._findings) else ""
 
     def _register(self, name: str, status: str, file: str, note: str) -> str:
         if name not in self._expected and not re.fullmatch(r"extra_\w+", name):
@@ -178,10 +242,12 @@ class Report:
     def _show_scorecard(self, card: pd.DataFrame) -> None:
         if self._departures:
             self.say("This run departs from the paper, so what follows is a comparison and no replication.")
-        self.say(closing.LEGEND)
+        self.say(f"{closing.LEGEND}\n\n{closing.COUNTS_LEGEND} {closing.EVIDENCE_LEGEND}")
+        _show_html(_html(closing.counts_by_evidence(card), 0, True), "Verdicts by evidence")
         _show_html(_html(closing.counts_by_exhibit(card), 0, True), "Verdicts by exhibit")
         if causes := closing.counts_by_cause(card):
             self.say(f"Causes of the disagreements: {plain_markdown(causes)}.")
+        card = card.drop(columns=["null", "chance", "margin"])
         differs = card["verdict"] == "differs"
         folded = [
             f"<details><summary>{title} ({len(rows)})</summary>{_html(rows, 0, False)}</details>"
@@ -189,6 +255,16 @@ class Report:
             if len(rows)
         ]
         _show_html("".join(folded), "Scorecard", file="scorecard.csv")
+
+
+def _scored(card: pd.DataFrame, readings: pd.DataFrame) -> Iterator[tuple[float, float]]:
+    """Each number of the scorecard and the readings, with its Monte Carlo error or zero."""
+    for ours, mcse in zip(card["ours"], card["mcse"], strict=True):
+        yield ledger.to_number(ours), float(mcse or 0)
+    for name, column in readings.select_dtypes("number").items():
+        if not str(name).endswith(findings.ERROR_SUFFIX):
+            errors = readings.get(f"{name}{findings.ERROR_SUFFIX}", 0 * column)
+            yield from zip(column, errors.fillna(0.0), strict=True)
 
 
 def _caption(name: str, caption: str, status: str, note: str) -> str:

@@ -9,9 +9,11 @@ import pandas as pd
 
 from rumacro import paths
 from rumacro.errors import DataError
+from rumacro.report import evidence as grading
 from rumacro.report import verdicts
 
 COLUMNS = ["exhibit", "item", "published", "ours", "mcse", "rule", "verdict", "cause", "note"]
+COLUMNS += ["evidence", "null", "chance", "margin"]
 
 # Differences of this size are round-off, which would make the files differ between machines.
 _NOISE = 1e-12
@@ -31,7 +33,11 @@ def published(paper: str) -> pd.DataFrame:
         raise DataError(f"data/published/{paper} has rows of unknown kind {sorted(unknown)}.")
     rows["value"] = pd.to_numeric(rows["published"], errors="coerce")
     rows["rounding"] = rows["published"].where(rows["value"].notna()).map(verdicts.rounding, "ignore")
-    for bound in ("low", "high"):
+    for optional in ("evidence", "least", "most"):
+        rows[optional] = rows[optional].fillna("") if optional in rows else ""
+    if unknown := set(rows["evidence"]) - {"", *grading.DECLARED}:
+        raise DataError(f"data/published/{paper} may declare {grading.DECLARED}, but has {sorted(unknown)}.")
+    for bound in ("low", "high", "least", "most"):
         rows[bound] = pd.to_numeric(rows[bound].replace("", None)).astype(float)
     return rows
 
@@ -44,6 +50,7 @@ class Scorecard:
         rows = published(paper)
         self._published = rows[rows["kind"] != "input"].to_dict("index")
         self._scored: dict[tuple[str, str], dict[str, Any]] = {}
+        self._rules: dict[tuple[str, str], verdicts.Rule] = {}
         self._explanations: list[tuple[str, str, str, str]] = []
 
     def score(
@@ -55,33 +62,77 @@ class Scorecard:
         interval: tuple[float, float] | None = None,
         input_rounding: float = 0.0,
         note: str = "",
+        null: float | None = None,
     ) -> None:
         """Set our number beside the paper's.
 
-        `interval` is our 90% interval, and `input_rounding` is how far the rounding of the paper's
-        printed inputs can move this number.
+        `interval` is our 90% interval, `input_rounding` is how far the rounding of the paper's printed
+        inputs can move this number, and `null` is what the prior alone gives. If our number is not
+        finite the row is unavailable, and `note` should say why.
         """
-        row = self._row(exhibit, item)
-        rule, verdict = verdicts.judge(
+        key, row, ours = (exhibit, item), self._row(exhibit, item), float(ours)
+        their_interval = None if math.isnan(row["low"]) else (row["low"], row["high"])
+        rule = verdicts.rule_for(
             row["kind"],
             row["published"],
-            float(ours),
+            ours,
             mcse=mcse,
-            their_interval=None if math.isnan(row["low"]) else (row["low"], row["high"]),
+            their_interval=their_interval,
             our_interval=interval,
             input_rounding=input_rounding,
         )
-        shown = f"{0.0 if abs(ours) < _NOISE else ours:.6g}"
-        error = "" if mcse is None else f"{mcse:.2g}"
-        self._scored[exhibit, item] = {"ours": shown, "mcse": error, "rule": rule, "verdict": verdict}
-        self._scored[exhibit, item]["note"] = note
+        if rule is None:
+            self._not_finite(key, "error or interval" if math.isfinite(ours) else "number", note)
+            return
+        null_agrees = rule.accepts(0.0) or (null is not None and rule.accepts(null))
+        weak = null_agrees or grading.is_lax(rule, row["value"], (row["least"], row["most"]))
+        if row["kind"] == "rebuilt" and their_interval is None and interval is not None:
+            # Around the printed number, or a precise estimate near zero would pass for a vague one.
+            shift = row["value"] - ours
+            weak = weak or grading.spans_tenfold((interval[0] + shift, interval[1] + shift))
+        self._rules[key] = rule
+        self._scored[key] = {
+            "ours": f"{0.0 if abs(ours) < _NOISE else ours:.6g}",
+            "rule": rule.text,
+            "verdict": rule.verdict(ours),
+            "note": note,
+            "null": rule.agreement if null_agrees else "differs",
+            **_graded(row["evidence"], weak, rule.margin(ours), mcse),
+        }
 
-    def claim(self, exhibit: str, item: str, holds: bool, evidence: str = "") -> None:
-        """Record whether a claim in words holds."""
-        if self._row(exhibit, item)["kind"] != "claim":
+    def claim(
+        self,
+        exhibit: str,
+        item: str,
+        holds: bool,
+        evidence: str = "",
+        *,
+        null: bool = False,
+        margin: float | None = None,
+        mcse: float | None = None,
+    ) -> None:
+        """Record whether a claim in words holds; `evidence` is the row's note.
+
+        `null` is whether zeros or the prior alone would satisfy it. `margin` is the signed distance from
+        failing, and `mcse` its Monte Carlo error. If the margin is not finite the row is unavailable.
+        """
+        key, row = (exhibit, item), self._row(exhibit, item)
+        if row["kind"] != "claim":
             raise ValueError(f"{exhibit}, {item!r} is a number, not a claim.")
-        ours, verdict = ("holds", "match") if holds else ("fails", "differs")
-        self._scored[exhibit, item] = {"ours": ours, "rule": "claim", "verdict": verdict, "note": evidence}
+        if margin is None and mcse is not None:
+            raise ValueError(f"{exhibit}, {item!r} has a Monte Carlo error, so it needs its margin.")
+        if margin is not None and not math.isfinite(margin):
+            self._not_finite(key, "margin", evidence)
+            return
+        self._scored[key] = {
+            "ours": "holds" if holds else "fails",
+            "rule": "claim",
+            "verdict": "match" if holds else "differs",
+            "note": evidence,
+            "null": "match" if null else "differs",
+            "chance": f"{grading.COIN:g}",
+            **_graded(row["evidence"], bool(null), margin, mcse),
+        }
 
     def unavailable(self, exhibit: str, item: str, note: str) -> None:
         """Mark the unscored rows that fit the patterns (`*` is any text) as lacking their input."""
@@ -102,11 +153,11 @@ class Scorecard:
 
     def frame(self, explained: bool = True) -> pd.DataFrame:
         """The scored rows, in the order of `data/published/`."""
-        rows = []
+        rows, chances = [], self._chances()
         for key, source in self._published.items():
             if key in self._scored:
                 row = {"exhibit": key[0], "item": key[1], "published": source["published"]}
-                row |= self._scored[key]
+                row |= self._scored[key] | ({"chance": f"{chances[key]:.2g}"} if key in chances else {})
                 if row["verdict"] == "differs":
                     row["cause"], evidence = self._explanation(key) if explained else ("unexplained", "")
                     row["note"] = " ".join(filter(None, [row["note"], evidence]))
@@ -117,6 +168,23 @@ class Scorecard:
         if (exhibit, item) not in self._published:
             raise KeyError(f"data/published/{self.paper} has no result {exhibit}, {item!r}.")
         return self._published[exhibit, item]
+
+    def _not_finite(self, key: tuple[str, str], what: str, reason: str) -> None:
+        self._rules.pop(key, None)
+        note = f"Our {what} is not finite. {reason}".strip()
+        self._scored[key] = {"rule": "not finite", "verdict": "unavailable", "note": note}
+
+    def _chances(self) -> dict[tuple[str, str], float]:
+        """How often each row would agree if it got our number for another row of its exhibit."""
+        exhibits: dict[str, dict[str, float]] = {}
+        for exhibit, item in self._rules:
+            exhibits.setdefault(exhibit, {})[item] = float(self._scored[exhibit, item]["ours"])
+        return {
+            (exhibit, item): grading.chance(
+                rule, [n for name, n in exhibits[exhibit].items() if name != item]
+            )
+            for (exhibit, item), rule in self._rules.items()
+        }
 
     def _explanation(self, key: tuple[str, str]) -> tuple[str, str]:
         for exhibit, item, cause, note in self._explanations:
@@ -134,6 +202,14 @@ def describe_verdicts(card: pd.DataFrame) -> str:
     counts = {verdict: count for verdict, count in count_verdicts(card).items() if count}
     words = [f"{count} {verdict.removesuffix('s')}" for verdict, count in counts.items()]
     return ", ".join(words) or "nothing scored"
+
+
+def _graded(declared: str, weak: bool, margin: float | None, mcse: float | None) -> dict[str, str]:
+    if mcse is None or margin is None:
+        return {"evidence": grading.grade(declared, weak, None, None)}
+    mcse = math.inf if math.isnan(mcse) else mcse  # an error that could not be estimated may be any size
+    grade = grading.grade(declared, weak, margin, mcse)
+    return {"evidence": grade, "mcse": f"{mcse:.2g}", "margin": f"{margin:.4g}"}
 
 
 def _fits(key: tuple[str, str], exhibit: str, item: str) -> bool:

@@ -5,11 +5,14 @@ from decimal import Decimal
 from typing import NamedTuple
 
 VERDICTS = ("match", "consistent", "differs", "unavailable")
+AGREEMENTS = ("match", "consistent")
 CAUSES = ("misprint", "data", "unstated choice", "sampling", "unexplained")
 KINDS = ("deterministic", "sampled", "rebuilt", "about", "claim", "input")
 
 MONTE_CARLO_ERRORS = 3
 ABOUT = 0.2
+
+Interval = tuple[float, float]
 
 
 class Judgement(NamedTuple):
@@ -17,9 +20,67 @@ class Judgement(NamedTuple):
     verdict: str
 
 
+class Rule(NamedTuple):
+    """Any number from `low` to `high`, put in place of ours, would get the verdict `agreement`."""
+
+    text: str
+    low: float
+    high: float
+    agreement: str
+
+    def margin(self, number: float) -> float:
+        """The distance from the other verdict: negative for a number that differs."""
+        return min(number - self.low, self.high - number)
+
+    def accepts(self, number: float) -> bool:
+        return self.low <= number <= self.high
+
+    def verdict(self, number: float) -> str:
+        return self.agreement if self.accepts(number) else "differs"
+
+
 def rounding(printed: str) -> float:
     """Half a unit of the last printed digit: 0.005 for "1.25"."""
     return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
+
+
+def rule_for(
+    kind: str,
+    printed: str,
+    ours: float,
+    *,
+    mcse: float | None = None,
+    their_interval: Interval | None = None,
+    our_interval: Interval | None = None,
+    input_rounding: float = 0.0,
+) -> Rule | None:
+    """The rule for `kind`, or None if our number, or anything that its rule needs, is not finite."""
+    theirs = float(printed)
+    # The last term keeps a value exactly half a digit away from failing on binary round-off.
+    slack = rounding(printed) + input_rounding + 1e-12
+
+    if kind == "about":
+        slack = ABOUT * abs(theirs)
+        rule = Rule(f"within {ABOUT:.0%}", theirs - slack, theirs + slack, "consistent")
+    elif kind == "sampled":
+        if mcse is None:
+            raise ValueError("A sampled number needs its Monte Carlo error.")
+        slack += MONTE_CARLO_ERRORS * mcse
+        text = f"rounding + {MONTE_CARLO_ERRORS} MCSE: ±{slack:.2g}"
+        rule = Rule(text, theirs - slack, theirs + slack, "match")
+    elif kind == "rebuilt" and their_interval is not None:
+        low, high = their_interval
+        rule = Rule(f"in the paper's 90% interval [{low:g}, {high:g}]", low, high, "consistent")
+    elif kind == "rebuilt" and our_interval is not None:
+        low, high = our_interval
+        # Our interval moves with our number, and must reach the paper's.
+        text = f"in our 90% interval [{low:.3g}, {high:.3g}]"
+        rule = Rule(text, ours + (theirs - high), ours + (theirs - low), "consistent")
+    elif kind in ("deterministic", "rebuilt"):
+        rule = Rule(f"rounding: ±{slack:.2g}", theirs - slack, theirs + slack, "match")
+    else:
+        raise ValueError(f"A row of kind {kind!r} takes no number.")
+    return rule if all(map(math.isfinite, (ours, rule.low, rule.high))) else None
 
 
 def judge(
@@ -28,34 +89,20 @@ def judge(
     ours: float,
     *,
     mcse: float | None = None,
-    their_interval: tuple[float, float] | None = None,
-    our_interval: tuple[float, float] | None = None,
+    their_interval: Interval | None = None,
+    our_interval: Interval | None = None,
     input_rounding: float = 0.0,
 ) -> Judgement:
-    """Apply the rule for `kind`. A value of ours that is not a number always differs."""
-    theirs = float(printed)
-    gap = abs(ours - theirs)
-    # The last term keeps a value exactly half a digit away from failing on binary round-off.
-    slack = rounding(printed) + input_rounding + 1e-12
-
-    if kind == "about":
-        return _decide(f"within {ABOUT:.0%}", gap <= ABOUT * abs(theirs), "consistent")
-    if kind == "sampled":
-        if mcse is None:
-            raise ValueError("A sampled number needs its Monte Carlo error.")
-        slack += MONTE_CARLO_ERRORS * mcse
-        return _decide(f"rounding + {MONTE_CARLO_ERRORS} MCSE: ±{slack:.2g}", gap <= slack, "match")
-    if kind == "rebuilt" and their_interval is not None:
-        low, high = their_interval
-        return _decide(f"in the paper's 90% interval [{low:g}, {high:g}]", low <= ours <= high, "consistent")
-    if kind == "rebuilt" and our_interval is not None:
-        low, high = our_interval
-        inside = low <= theirs <= high and not math.isnan(ours)
-        return _decide(f"in our 90% interval [{low:.3g}, {high:.3g}]", inside, "consistent")
-    if kind in ("deterministic", "rebuilt"):
-        return _decide(f"rounding: ±{slack:.2g}", gap <= slack, "match")
-    raise ValueError(f"A row of kind {kind!r} takes no number.")
-
-
-def _decide(rule: str, agrees: bool, verdict: str) -> Judgement:
-    return Judgement(rule, verdict if agrees else "differs")
+    """Apply the rule for `kind`. What is not finite neither agrees nor differs."""
+    rule = rule_for(
+        kind,
+        printed,
+        ours,
+        mcse=mcse,
+        their_interval=their_interval,
+        our_interval=our_interval,
+        input_rounding=input_rounding,
+    )
+    return (
+        Judgement("not finite", "unavailable") if rule is None else Judgement(rule.text, rule.verdict(ours))
+    )

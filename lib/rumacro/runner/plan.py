@@ -107,7 +107,8 @@ def _check_destination(out: Path, papers: list[str]) -> None:
 
 
 def _is_output(file: Path) -> bool:
-    fixed = ("run.json", "scorecard.csv", "exhibits.csv", "diagnostics.csv", f"{file.parent.name}.ipynb")
+    tables = ("scorecard", "exhibits", "diagnostics", "readings", "findings", "numbers")
+    fixed = ("run.json", f"{file.parent.name}.ipynb", *(f"{table}.csv" for table in tables))
     return file.name in fixed or file.name.startswith(("table_", "figure_", "extra_", "draws_", "."))
 
 
