@@ -1,4 +1,5 @@
 PYTHON ?= python3
+SEED ?= 1
 PAPERS := styrin2024 eliseev2021 polbin2014 ponomareva2012
 # Relative, so that a space in the checkout's path does no harm.
 BIN := .venv/bin
@@ -6,13 +7,17 @@ READY := .venv/.installed
 
 .DEFAULT_GOAL := all
 .NOTPARALLEL:
-.PHONY: all quick $(PAPERS) test lint lab site bench sbc lock env help
+.PHONY: all quick verify $(PAPERS) test lint lab site bench sbc lock env help
 
 all: env ## Execute every notebook and regenerate results/
 	$(BIN)/rumacro run $(ARGS)
 
 quick: env ## Every notebook with short chains, into build/quick/
 	$(BIN)/rumacro run --quick $(ARGS)
+
+verify: env ## Rerun everything with another seed (SEED=n) into build/verify/, and compare with results/
+	$(BIN)/rumacro run -p seed $(SEED) --out build/verify $(ARGS)
+	$(BIN)/rumacro verify build/verify
 
 $(PAPERS): env
 	$(BIN)/rumacro run $@ $(ARGS)

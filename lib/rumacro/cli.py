@@ -91,6 +91,12 @@ def _site(options: argparse.Namespace) -> int:
     return 0
 
 
+def _verify(options: argparse.Namespace) -> int:
+    from rumacro.runner.verification.command import verify
+
+    return verify(options.folder, options.against)
+
+
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
@@ -131,6 +137,15 @@ def _parser() -> argparse.ArgumentParser:
     workers = run.add_mutually_exclusive_group()
     workers.add_argument("--jobs", type=_positive, metavar="N", help="workers (default: one for each core)")
     workers.add_argument("--scheduler", metavar="ADDRESS", help="send the tasks to this Dask scheduler")
+
+    verify = commands.add_parser(
+        "verify",
+        help="check that a run reproduces the committed results",
+        epilog="Exit status: 0 reproduced, 1 not reproduced, 2 refused.",
+    )
+    verify.set_defaults(command=_verify)
+    verify.add_argument("folder", type=Path, metavar="DIR", help="what `rumacro run` wrote, with any seed")
+    verify.add_argument("--against", type=Path, metavar="DIR", help="compare with this run instead")
 
     init = commands.add_parser("init", help="make editable copies of the notebooks and data")
     init.set_defaults(command=_init)

@@ -1,4 +1,4 @@
-"""Where the notebooks and data live: in a checkout, or inside the installed package."""
+"""Where the notebooks, data and committed results live: in a checkout, or inside the installed package."""
 
 from pathlib import Path
 
@@ -8,3 +8,4 @@ _BUNDLED = _PACKAGE / "_bundled"
 CHECKOUT = None if _BUNDLED.is_dir() else _PACKAGE.parents[1]
 NOTEBOOKS = (CHECKOUT or _BUNDLED) / "notebooks"
 DATA = (CHECKOUT or _BUNDLED) / "data"
+RESULTS = (CHECKOUT or _BUNDLED) / "results"

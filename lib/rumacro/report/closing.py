@@ -8,7 +8,7 @@ import pandas as pd
 from rumacro.report import evidence
 from rumacro.report.findings import VERDICTS, Outcome
 from rumacro.report.scorecard import count_verdicts, describe_verdicts
-from rumacro.report.text import exhibit_title, plain_markdown
+from rumacro.report.text import choice_title, exhibit_title, plain_markdown
 
 FINDINGS_LEGEND = (
     "A *reading* is one way to settle what a paper leaves open. A finding **holds** if it does under at "
@@ -70,7 +70,7 @@ def finding_verdict(row: Mapping[Any, Any]) -> str:
     """For example "**depends** on deflators (12 of 24)"."""
     if row["verdict"] == "untested":
         return "**untested**"
-    choice = f" on {row['decided_by'].replace('_', ' ')}" if row["decided_by"] else ""
+    choice = f" on {choice_title(row['decided_by'])}" if row["decided_by"] else ""
     return (
         f"**{row['verdict']}**{choice} ({row['held']}\N{NO-BREAK SPACE}of\N{NO-BREAK SPACE}{row['readings']})"
     )
@@ -91,7 +91,7 @@ def findings_table(findings: pd.DataFrame, labels: Mapping[str, str]) -> str:
 
 
 def curve_caption(outcome: Outcome) -> str:
-    finding, choice = outcome.finding, outcome.main_choice.replace("_", " ")
+    finding, choice = outcome.finding, choice_title(outcome.main_choice)
     main = f"The choice that matters most: {choice}." if choice else "No choice moves the estimate."
     held = f"It holds under {outcome.holds.sum()} of {len(outcome.estimates)} readings."
     return f"**{finding.finding.rstrip('.')}.** Test: {finding.test.rstrip('.')}. {held} {main}"

@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rumacro.report import style
 from rumacro.report.findings import Outcome
+from rumacro.report.text import choice_title
 
 _MARKS = {True: ("holds", style.PALETTE[0], "o"), False: ("does not hold", style.PALETTE[3], "X")}
 _TOP_INCHES, _LINE_INCHES = 2.4, 0.18
@@ -65,7 +66,7 @@ def _draw_choices(axes: Axes, outcome: Outcome, options: dict[str, list[str]]) -
     headings, main = [], outcome.main_choice
     for name, listed in options.items():
         headings.append(len(lines))
-        lines.append(name.replace("_", " ") + (" (matters most)" if name == main else ""))
+        lines.append(choice_title(name) + (" (matters most)" if name == main else ""))
         for option in listed:
             axes.axhline(len(lines), color="#eeeeee", linewidth=0.8, zorder=1)
             for holds, (_, colour, marker) in _MARKS.items():

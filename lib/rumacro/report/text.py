@@ -32,6 +32,11 @@ def exhibit_title(name: str) -> str:
     return f"{kind.capitalize()} {label.replace('_', ' ')}".strip()
 
 
+def choice_title(name: str) -> str:
+    """ "drift prior" for `drift_prior`; a symbol such as θ_N stays as it is."""
+    return name.replace("_", " ") if re.fullmatch(r"[a-z]{2,}(_[a-z]{2,})+", name) else name
+
+
 def plain_markdown(text: str) -> str:
     """Text that Markdown, HTML and MathJax all leave as it is."""
     inert = re.sub(r"[&<>\\`*_\[\]|~#!@:]", lambda found: f"&#{ord(found[0])};", " ".join(text.split()))

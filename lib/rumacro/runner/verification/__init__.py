@@ -1,0 +1,1 @@
+"""`rumacro verify`: whether a run reproduces the committed results."""
