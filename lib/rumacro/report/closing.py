@@ -58,11 +58,11 @@ def describe_counts(card: pd.DataFrame) -> str:
     if "evidence" not in card:
         return f"All rows, ungraded: {describe_verdicts(card)}"
     tests, everything = evidence.headline(card), evidence.tally(card)
+    others = f"{everything.rows - tests.rows} rows ({everything.differ - tests.differ} differ)"
+    unavailable = f", and {len(card) - everything.rows} unavailable" * (len(card) > everything.rows)
     return (
-        f"Of {tests.rows} printed numbers and claims that could have failed, {tests.agree} agree "
-        f"(null score {tests.null_score}) and {tests.differ} differ; not counted are "
-        f"{everything.rows - tests.rows} others, of which {everything.differ - tests.differ} differ, and "
-        f"{len(card) - everything.rows} unavailable"
+        f"Of {tests.rows} numbers and claims that could have failed, {tests.agree} agree "
+        f"(null score {tests.null_score}). Not counted: {others}{unavailable}"
     )
 
 

@@ -78,6 +78,10 @@ def make_plan(
     return Plan(jobs, out, rewrites_notebooks=in_results and project.owns_notebooks)
 
 
+def is_generated(page: Path) -> bool:
+    return page.is_file() and page.read_bytes().startswith(MARK.encode())
+
+
 def _check_names(names: list[str], cells: dict[str, dict[str, Any]]) -> None:
     known = [name for cell in cells.values() for name in cell if name not in parameters.RUN_OPTIONS]
     for name in names:
@@ -94,7 +98,7 @@ def _check_destination(out: Path, papers: list[str]) -> None:
     if out.exists() and not out.is_dir():
         raise RumacroError(f"{out} is a file; --out takes a folder.")
     board = out / "README.md"
-    foreign = [board] if board.exists() and not board.read_bytes().startswith(MARK.encode()) else []
+    foreign = [board] if board.exists() and not is_generated(board) else []
     for folder in (out / paper for paper in papers):
         if folder.is_dir() and (folder / "run.json").exists():
             foreign += [file for file in folder.iterdir() if not _is_output(file)]

@@ -11,11 +11,10 @@ from tqdm import tqdm
 from rumacro.errors import RumacroError
 from rumacro.numerics.parallel import QUIET_VARIABLE
 from rumacro.papers import PAPERS
-from rumacro.report import scoreboard
-from rumacro.report.folder import OUTPUT_VARIABLE, read_run, read_table
-from rumacro.report.scorecard import describe_verdicts
+from rumacro.report import closing, scoreboard
+from rumacro.report.folder import OUTPUT_VARIABLE
 from rumacro.runner.execution import Progress, execute
-from rumacro.runner.plan import Job, Plan
+from rumacro.runner.plan import Job, Plan, is_generated
 from rumacro.runner.publishing import replace_folder, staging
 
 
@@ -59,6 +58,8 @@ def _run_job(job: Job, plan: Plan, environment: Mapping[str, str]) -> None:
             texts[job.notebook] = executed
             if (readme := plan.out.parent / "README.md").is_file():
                 texts[readme] = scoreboard.refreshed(readme.read_text(encoding="utf-8"), finished)
+            if is_generated(findings := plan.out.parent / "docs" / "findings.md"):
+                texts[findings] = scoreboard.findings_page(finished)
         staged = {
             target: _write(stage / str(index), text) for index, (target, text) in enumerate(texts.items())
         }
@@ -74,9 +75,14 @@ def _write(file: Path, text: str) -> Path:
 
 
 def _outcome(folder: Path) -> str:
-    verdicts = describe_verdicts(read_table(folder / "scorecard.csv"))
-    departures = read_run(folder)["departures"]
-    return f"{verdicts}. Not a replication: {'; '.join(departures)}." if departures else f"{verdicts}."
+    results = scoreboard.Results.read(folder)
+    findings, departures = closing.describe_findings(results.findings), "; ".join(results.run["departures"])
+    sentences = [
+        findings and f"Findings: {findings}.",
+        f"{closing.describe_counts(results.card)}.",
+        departures and f"Not a replication: {departures}.",
+    ]
+    return "\n  ".join(filter(None, sentences))
 
 
 @contextmanager

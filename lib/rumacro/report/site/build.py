@@ -12,7 +12,6 @@ from pygments.formatters import HtmlFormatter
 from rumacro.papers import PAPERS
 from rumacro.report import closing, scoreboard
 from rumacro.report.explorer import Explorer
-from rumacro.report.folder import read_run, read_table
 from rumacro.report.scorecard import count_verdicts
 from rumacro.report.site.cells import markdown, read_page
 from rumacro.report.site.grid import grid_script
@@ -23,7 +22,7 @@ GENERATOR = '<meta name="generator" content="rumacro">'
 
 _TEMPLATES = Environment(loader=PackageLoader(__package__), autoescape=True, trim_blocks=True)
 _TEMPLATES.filters.update(markdown=markdown, exhibit_title=exhibit_title)
-_TEMPLATES.globals.update(generator=GENERATOR, papers=PAPERS, legend=closing.LEGEND)
+_TEMPLATES.globals.update(generator=GENERATOR, papers=PAPERS, closing=closing)
 
 
 class Source(NamedTuple):
@@ -36,8 +35,12 @@ def build_site(sources: Mapping[str, Source], out: Path) -> None:
     _copy_assets(out / "assets")
     cards = {paper: _write_paper(paper, source, out, list(sources)) for paper, source in sources.items()}
     folders = {paper: source.results for paper, source in sources.items()}
-    board = scoreboard.table(folders, {paper: f"{paper}.html" for paper in sources})
-    _render("index.html", out / "index.html", board=board, cards=cards, built=list(sources))
+    links = {paper: f"{paper}.html" for paper in sources}
+    tables = {
+        "findings": scoreboard.findings_table(folders, links),
+        "board": scoreboard.table(folders, links),
+    }
+    _render("index.html", out / "index.html", **tables, cards=cards, built=list(sources))
 
 
 def _write_paper(paper: str, source: Source, out: Path, built: list[str]) -> dict[str, Any]:
@@ -50,7 +53,7 @@ def _write_paper(paper: str, source: Source, out: Path, built: list[str]) -> dic
     for file in (*source.results.glob("*.csv"), source.results / "run.json", source.notebook):
         shutil.copyfile(file, files / file.name)
     (files / "explorer.js").write_text(grid_script(source.explorer), encoding="utf-8")
-    card = read_table(source.results / "scorecard.csv")
+    results = scoreboard.Results.read(source.results)
     _render(
         "paper.html",
         out / f"{paper}.html",
@@ -59,12 +62,12 @@ def _write_paper(paper: str, source: Source, out: Path, built: list[str]) -> dic
         page=page,
         explorer=source.explorer,
         colours={"palette": PALETTE, "paper": PAPER},
-        card=card.to_dict("records"),
-        counts=count_verdicts(card),
+        card=results.card.to_dict("records"),
+        counts=count_verdicts(results.card),
+        graded=results.is_graded,
     )
-    run = read_run(source.results)
-    summary = run["summary"] if run["replication"] else closing.departure_notice(run["departures"])
-    return {"summary": summary, "figures": [block for block in page.blocks if block["kind"] == "figure"]}
+    figures = [block for block in page.blocks if block["kind"] == "figure"]
+    return {"summary": results.summary, "figures": figures}
 
 
 def _render(template: str, target: Path, **values: Any) -> None:

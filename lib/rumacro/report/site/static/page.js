@@ -6,8 +6,9 @@ filter?.addEventListener("submit", (event) => event.preventDefault());
 filter?.addEventListener("input", () => {
   const verdict = filter.elements.verdict.value;
   const words = filter.elements.words.value.toLowerCase();
+  const testsOnly = filter.elements.tests?.checked;
   for (const row of document.querySelectorAll("#all-rows tbody tr")) {
     const fits = (!verdict || row.dataset.verdict === verdict) && row.textContent.toLowerCase().includes(words);
-    row.hidden = !fits;
+    row.hidden = !fits || Boolean(testsOnly && row.dataset.evidence !== "test");
   }
 });
