@@ -29,3 +29,9 @@ def test_one_flipped_sign_loses_matches(monkeypatch):
     monkeypatch.setattr(model, "foreign_trade", flipped)
     with pytest.raises(AssertionError, match="matches lost"):
         assert_matches_kept(scored(5))
+
+
+def test_equalities_that_zeros_would_meet_are_no_test():
+    evidence = scored(5).frame().set_index("item")["evidence"]
+    assert evidence["without restrictions, inflation is 0"] == "weak"
+    assert evidence["at chi = 0 and kappa > 0, inflation is positive"] == "test"

@@ -7,8 +7,12 @@ import numpy as np
 import pandas as pd
 
 from rumacro.report.scorecard import Scorecard, published
-from rumacro.styrin2024.equilibrium import before_the_shock, economies, find_equilibrium, solve
+from rumacro.styrin2024.equilibrium import before_the_shock, economies, solve
 from rumacro.styrin2024.model import Equilibrium, Parameters, foreign_return
+from rumacro.styrin2024.readings import BENCHMARKS, effects_of_the_loss
+from rumacro.styrin2024.released import inflation_by_source
+
+__all__ = ["inflation_by_source", "score", "two_world_rates"]
 
 # The slopes are worded alike in data/published, so that the wording is the claim that gets checked.
 _SLOPE = re.compile(r"(.+) (rises|falls) with (kappa|chi) (?:at \w+ = (.+)|for every \w+)")
@@ -35,30 +39,11 @@ def two_world_rates(p: Parameters) -> pd.DataFrame:
     for label, rate in {"1/β − 1": None, "5%": 0.05}.items():
         ours = solve(replace(p, kappa=0, chi=0, world_rate=rate))[names]
         table[f"i* = {label}"] = ours
+        table[f"gap at {label}, %"] = 100 * (ours / rows["value"] - 1)
         table[f"fits at {label}"] = ((ours - rows["value"]).abs() <= rows["rounding"]).map(
             {True: "yes", False: "no"}
         )
     return pd.DataFrame(table)
-
-
-def inflation_by_source(p: Parameters) -> pd.DataFrame:
-    """Inflation in per cent with and without the export loss, at the four corners of the grid."""
-    corners = {
-        "no restrictions": (0, 0),
-        "financial only": (p.kappa, 0),
-        "import only": (0, p.chi),
-        "both": (p.kappa, p.chi),
-    }
-    table = pd.DataFrame(
-        {
-            column: {
-                label: 100 * find_equilibrium(replace(p, kappa=kappa, chi=chi, x1=exports)).pi1
-                for label, (kappa, chi) in corners.items()
-            }
-            for column, exports in {"without the loss": p.x2, "with the loss": p.x1}.items()
-        }
-    ).round(10)
-    return table.assign(**{"due to the loss": table["with the loss"] - table["without the loss"]})
 
 
 def _score_numbers(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
@@ -66,15 +51,14 @@ def _score_numbers(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
     for name in ("c1", "c2", "m1", "m2", "h1", "h2", "y1", "y2", "w1", "w2", "e1", "e2", "p1_m"):
         card.score("section_4.2", f"{name} without restrictions", grid[name].iloc[0])
     card.score("section_4.2", "i1 without restrictions", 100 * grid["i1"].iloc[0], note="Per cent.")
-    inflation = inflation_by_source(p)
-    total, due = inflation.loc["both", ["with the loss", "due to the loss"]]
-    note = f"The export loss accounts for {due:.2f} points; the restrictions alone give the rest."
-    card.score("section_4.2", "pi1 at the tightest restrictions, per cent", total, note=note)
+    card.score("section_4.2", "pi1 at the tightest restrictions, per cent", 100 * grid["pi1"].iloc[-1])
+    total, alone = (effects_of_the_loss(p, benchmark)["inflation"] for benchmark in BENCHMARKS)
     for regime in ("financial only", "import only", "both"):
-        due = inflation.loc[regime, "due to the loss"]
-        card.claim(
-            "section_5", f"the export loss raises inflation: {regime}", due > 0, f"It adds {due:.2f} points."
+        note = (
+            f"By {total[regime]:.2f} points from the steady state of section 4.2, and by "
+            f"{alone[regime]:.2f} from an economy with the same restrictions and no loss."
         )
+        card.claim("section_5", f"the export loss raises inflation: {regime}", total[regime] > 0, note)
 
     section = "section_3.2.7"
     printed = published(_PAPER).loc[section]
@@ -92,7 +76,15 @@ def _score_numbers(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
 
 
 def _score_levels(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
-    before, after = before_the_shock(p), Equilibrium(*grid.iloc[0])
+    before = before_the_shock(p)
+    at_zeros = _levels(p, before._make([0.0] * len(before)), 0 * grid)
+    for item, (holds, note) in _levels(p, before, grid).items():
+        card.claim("section_4.2", item, holds, note, null=at_zeros[item][0])
+
+
+def _levels(p: Parameters, before: Equilibrium, grid: pd.DataFrame) -> dict[str, tuple[bool, str]]:
+    """Whether each of §4.2's statements about levels holds, and by how much."""
+    after = Equilibrium(*grid.iloc[0])
     financial = grid.xs(0, level="chi").iloc[1:]
     taxed = grid.drop(0, level="chi")
     equalities = {
@@ -111,9 +103,10 @@ def _score_levels(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
         "without restrictions, the exchange rate is equal in both periods": ([after.e1], [after.e2]),
         "at chi = 0, p1_m equals e1": (financial["p1_m"], financial["e1"]),
     }
+    found = {}
     for item, (left, right) in equalities.items():
         gap = np.abs(np.subtract(left, right)).max()
-        card.claim("section_4.2", item, gap < _EQUAL, f"Gap of {gap:.2g}." if gap >= _EQUAL else "")
+        found[item] = gap < _EQUAL, f"Gap of {gap:.2g}." if gap >= _EQUAL else ""
     positives = {
         "without restrictions, the shock raises e1 and e2": min(after.e1 - before.e1, after.e2 - before.e2),
         "without restrictions, the shock lowers w1 and w2": min(before.w1 - after.w1, before.w2 - after.w2),
@@ -126,7 +119,8 @@ def _score_levels(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
         "at chi > 0, p1_m exceeds e1": (taxed["p1_m"] - taxed["e1"]).min(),
     }
     for item, margin in positives.items():
-        card.claim("section_4.2", item, margin > _EQUAL, f"By {margin:.2g} at the least.")
+        found[item] = margin > _EQUAL, f"By {margin:.2g} at the least."
+    return found
 
 
 def _with_derived(grid: pd.DataFrame, p: Parameters) -> pd.DataFrame:
