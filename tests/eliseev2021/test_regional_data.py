@@ -267,3 +267,15 @@ def test_rosstats_workbooks_give_the_papers_prices(tmp_path, patterns):
     found = verdicts(load_statistics(tmp_path))
     prices = found[found.index.get_level_values("item").str.match(r"pi_[tn] (mean|sd)")]
     assert prices.tolist() == ["match"] * 6
+
+
+def test_one_refit_explains_only_the_rows_of_table_3_that_agree_in_it():
+    printed = published("eliseev2021").loc["table_3", "value"]
+    refit = printed.set_axis(printed.index.str.split(expand=True)).unstack()
+    refit = refit.join(0.001 + 0 * refit.add_prefix("mcse_"))
+    refit.loc["xi_rb", "q95"] += 0.02  # most of our gap, but not all
+    card = Scorecard("eliseev2021")
+    for item in ("theta_n sd", "xi_rb q05", "xi_rb q95"):
+        card.score("table_3", item, 0.4)
+    causes.explain_by_refit(card, refit)
+    assert card.frame()["cause"].tolist() == ["unstated choice", "data", "unexplained"]

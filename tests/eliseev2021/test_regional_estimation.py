@@ -10,7 +10,8 @@ from scipy import integrate, stats
 from calibration import ranks
 from calibration import regional as regional_calibration
 from rumacro.datasets import load_statistics
-from rumacro.eliseev2021.regional import checks
+from rumacro.eliseev2021 import readings
+from rumacro.eliseev2021.regional import checks, scoring_posterior, tables
 from rumacro.eliseev2021.regional.equations import NAMES, Coefficients
 from rumacro.eliseev2021.regional.estimation import Problem, build_model, estimate
 from rumacro.eliseev2021.regional.observations import observe
@@ -18,6 +19,7 @@ from rumacro.eliseev2021.regional.priors import Priors
 from rumacro.eliseev2021.regional.weights import spatial_weights
 from rumacro.errors import ModelError
 from rumacro.numerics.parallel import JOBS_VARIABLE
+from rumacro.report.scorecard import Scorecard
 
 pytestmark = pytest.mark.xdist_group("regional")  # one compilation
 
@@ -162,3 +164,21 @@ def test_calibration_returns_ranks_of_every_parameter():
     table = regional_calibration.run(replications=2, seed=0)
     assert list(table) == [*NAMES, "misfit"]
     assert len(ranks.p_values(table)) == 8
+
+
+def test_each_reading_is_another_problem_and_the_default_is_the_papers(problem):
+    problems = readings.regional_problems(problem)
+    packed = [b"".join(values.tobytes() for values in each.data().values()) for each in problems.values()]
+    assert len(set(packed)) == len(problems) == 14
+    for name, each in readings.by_matrix(problems).items():
+        assert each.priors == Priors() and np.array_equal(each.weights, WEIGHTS[name])
+
+
+def test_every_row_from_the_draws_has_an_error_and_what_the_prior_gives_is_no_test(fit):
+    card, prior = Scorecard("eliseev2021"), Priors().draw(5000, np.random.default_rng(0))
+    scoring_posterior.score_estimates(card, fit, observe(load_statistics()), 0.741)
+    scoring_posterior.score_claims(card, fit, tables.pass_through_draws(prior, 0.741), 0.741)
+    rows = card.frame().set_index("item")
+    assert (rows["mcse"].astype(float) > 0).all()
+    assert set(rows.loc[["eta mean", "gamma_h mean", "imported goods posterior"], "evidence"]) == {"weak"}
+    assert rows.at["lambda_t mean", "evidence"] == "test"

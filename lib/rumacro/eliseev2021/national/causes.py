@@ -12,8 +12,9 @@ from rumacro.eliseev2021.national import claims, scoring
 from rumacro.eliseev2021.national.closed_forms import TOLERANCE, check_closed_forms, lines
 from rumacro.eliseev2021.national.model import Parameters, multipliers
 from rumacro.eliseev2021.national.modes import Mode, find_modes, select
+from rumacro.eliseev2021.national.released import compare_reruns as compare_reruns
 from rumacro.eliseev2021.national.results import HEADLINE
-from rumacro.eliseev2021.national.variants import ESTIMATED, Variant
+from rumacro.eliseev2021.national.variants import Variant
 from rumacro.errors import DataError
 from rumacro.report.scorecard import Scorecard, published
 
@@ -22,7 +23,7 @@ PRINTED_ANCHOR = 0.153  # Table G2's m for 2012-2014
 
 @dataclass(frozen=True)
 class WithPrintedLabourShare(Parameters):
-    """The model with (A.20) in place of the definition under (B.12)."""
+    """The model with (A.20), which in our copy multiplies by γ_T where (B.12) divides."""
 
     @property
     def gamma_lh(self) -> float:
@@ -38,17 +39,20 @@ def with_printed_anchor(variant: Variant) -> Mode:
 
 
 def with_services_prices(variant: Variant, statistics: Statistics, *, reverses: bool = True) -> Mode:
-    """ALT5's mode if the relative price of tradables moves as Rosstat's services index says in 2012-2014.
+    """ALT5's mode if the relative price of tradables moves as Rosstat's national index of services says.
 
-    Our series ends in 2015. Afterwards the price either stays put or `reverses`, as Table 5 implies: the
-    baseline's unexplained price of tradables is about minus its fitted one.
+    Our own series ends in 2015. The price then either stays put after 2014 or `reverses`, as Table 5
+    implies: the baseline's unexplained price of tradables is about minus its fitted one.
     """
-    index = statistics.national("cpi_services").reindex([2012, 2013, 2014])
-    if index.isna().any():
-        raise DataError("cpi_services has no row for the whole of Russia in 2012-2014.")
+    growth = np.log(statistics.national("cpi_services").reindex(range(2012, 2019)) / 100)
+    services = np.array([growth.loc[:2014].sum(skipna=False), growth.loc[2015:].sum(skipna=False)])
     gamma_t = variant.calibration.gamma_t
-    relative = -(1 - gamma_t) / gamma_t * (np.log(index / 100).sum() - variant.growth["p"][0])
-    return select(find_modes(variant.with_growth(p_t=(relative, -relative if reverses else 0))))
+    early, late = -(1 - gamma_t) / gamma_t * (services - variant.growth["p"])
+    if np.isnan(early):
+        raise DataError("cpi_services has no row for the whole of Russia in 2012-2014.")
+    if np.isnan(late):
+        late = -early if reverses else 0
+    return select(find_modes(variant.with_growth(p_t=(early, late))))
 
 
 def explain_by_rerun(
@@ -61,19 +65,6 @@ def explain_by_rerun(
     for row in trial.frame().query("verdict == 'match'").itertuples():
         if fnmatchcase(row.exhibit, exhibits):
             card.explain(row.exhibit, row.item, cause, f"{note} Ours is then {float(row.ours):.3f}.")
-
-
-def compare_reruns(reruns: Mapping[str, Mode], modes: Mapping[str, Mode]) -> pd.DataFrame:
-    """Each rerun's estimates and observed CPI, beside our default run's and the paper's."""
-    printed = published(scoring.PAPER).loc[["table_5", "table_G4", "table_G9"], "value"].droplevel("exhibit")
-    printed["BL observed on p"] = printed[f"{scoring.AT_MEANS} observed on p"]
-    rows = {}
-    for label, rerun in reruns.items():
-        name = rerun.variant.name
-        sources = {f"{name}, ours": scoring.at_mode(modes[name]), label: scoring.at_mode(rerun)}
-        for row, numbers in (sources | {f"{name}, paper": printed}).items():
-            rows[row] = [numbers[f"{name} {item}"] for item in (*ESTIMATED, "observed on p")]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=[*ESTIMATED, "observed p"]).rename_axis("run")
 
 
 def mislabelled_rows(card: Scorecard, variants: Mapping[str, Variant]) -> pd.DataFrame:
@@ -100,30 +91,33 @@ def mislabelled_rows(card: Scorecard, variants: Mapping[str, Variant]) -> pd.Dat
 def explain_misprints(card: Scorecard, mislabelled: pd.DataFrame, p: Parameters) -> None:
     """Labels that contradict their rows, text that contradicts the tables, and the slips of Appendix C."""
     for exhibit, item, _, implied, _ in mislabelled.itertuples(index=False):
-        card.explain(exhibit, item, "misprint", f"The row's own contributions imply {implied:.3f}.")
+        note = f"The label in our copy does not fit the row's own contributions, which imply {implied:.3f}."
+        card.explain(exhibit, item, "misprint", note)
     printed = published(scoring.PAPER)["value"]
     total = printed["table_G8", "ALT4 all on p"]
-    note = f"It repeats the baseline's value; the table's own total, on ALT4's anchor, is {total:.3f}."
+    note = f"In our copy it repeats the baseline's value; the table's own total is {total:.3f}."
     card.explain("table_G8", "ALT4 observed on p", "misprint", note)
     alt3, base = printed["table_G7", "ALT3 p_o on c"], printed["table_G4", f"{scoring.AT_MEANS} p_o on c"]
-    note = f"Not consumption's, in the paper's own tables either: {alt3:.3f} in G7 against {base:.3f} in G4."
-    card.explain("appendix_G", "ALT3 strengthens every response*", "misprint", note)
+    note = f"True of all but consumption, as in the paper's tables: {alt3:.3f} in G7 and {base:.3f} in G4."
+    card.explain("appendix_G", "ALT3 strengthens every response*", "unexplained", note)
+    if check_closed_forms(replace(p, gamma_tb=0.0)).at["(C.5)", "as printed"] < TOLERANCE:
+        card.explain("appendix_C", "(C.5) agrees*", "unstated choice", "Exact if trade is balanced.")
     for name, form in check_closed_forms(p).iterrows():
         if form["correction"] and form["corrected"] < TOLERANCE:
             card.explain(
-                "appendix_C", f"{name} agrees*", "misprint", f"Exact once corrected: {form['correction']}."
+                "appendix_C", f"{name} agrees*", "misprint", f"Exact once corrected; {form['correction']}."
             )
-    note = f"It holds only for the misprinted (C.32), which gives {lines(p, printed_z_2=True).z_2:.3f}."
+    note = f"It holds for (C.32) as printed, which gives {lines(p, printed_z_2=True).z_2:.3f}."
     card.explain("appendix_C", "z_2 lies in*", "misprint", note)
 
 
 def explain_signs(card: Scorecard, baseline: Parameters, alt1: Parameters) -> None:
-    """Appendix C does not say at which parameters its signs hold: look for some at which they do."""
-    calibrations = {
-        "with ALT1's low elasticities": alt1,
-        "with balanced trade (gamma_TB = 0)": replace(baseline, gamma_tb=0.0),
-    }
-    for where, p in calibrations.items():
-        for (exhibit, item), found in claims.comparative_statics(p).items():
-            if found.holds:
-                card.explain(exhibit, item, "unstated choice", f"It fails at the baseline and holds {where}.")
+    """Appendix C names no parameters for its signs. One set explains those that hold at it: ALT1's."""
+    for (exhibit, item), found in claims.comparative_statics(alt1).items():
+        if found.holds:
+            card.explain(exhibit, item, "unstated choice", "It holds at ALT1's low elasticities.")
+    for (exhibit, item), found in claims.comparative_statics(replace(baseline, gamma_tb=0.0)).items():
+        if found.holds:
+            card.explain(
+                exhibit, item, "unexplained", "It fails in ALT1 too, and holds if trade is balanced."
+            )

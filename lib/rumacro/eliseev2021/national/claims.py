@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from rumacro.eliseev2021 import batches
 from rumacro.eliseev2021.national.closed_forms import TOLERANCE, check_closed_forms, lines
 from rumacro.eliseev2021.national.model import Parameters, multipliers, pass_through
 from rumacro.eliseev2021.national.scoring import AT_MEANS
@@ -22,12 +23,19 @@ class Finding(NamedTuple):
     evidence: str
 
 
+class _Ordering(Finding):
+    margin: float  # the least step up, which is negative if the claim fails
+
+
 Findings = dict[tuple[str, str], Finding]
 
 
 def ascending(*values: float) -> Finding:
     """Most claims say that some numbers are in increasing order."""
-    return Finding(bool((np.diff(values) > 0).all()), "Needs " + " < ".join(f"{x:.3g}" for x in values) + ".")
+    least = float(np.diff(values).min())
+    found = _Ordering(least > 0, "Needs " + " < ".join(f"{x:.3g}" for x in values) + ".")
+    found.margin = least
+    return found
 
 
 def vanishes(*gaps: float) -> Finding:
@@ -209,6 +217,21 @@ def baseline_posterior(ours: pd.Series) -> Findings:
     return {("section_2.2", item): found for item, found in items.items()}
 
 
-def score_claims(card: Scorecard, findings: Mapping[tuple[str, str], Finding]) -> None:
-    for (exhibit, item), found in findings.items():
-        card.claim(exhibit, item, found.holds, found.evidence)
+def score_claims(
+    card: Scorecard, findings: Mapping[tuple[str, str], Finding], at_prior: Findings | None = None
+) -> None:
+    """`at_prior` has the same claims with the prior means in place of the estimates."""
+    for key, found in findings.items():
+        card.claim(*key, found.holds, found.evidence, null=at_prior is not None and at_prior[key].holds)
+
+
+def score_posterior(card: Scorecard, numbers: pd.DataFrame, by_batch: pd.DataFrame) -> None:
+    """`baseline_posterior`, with errors; the arguments are `scoring.sampled` and `scoring.by_batch`."""
+
+    def margins(values: pd.Series) -> list[float]:
+        return [found.margin for found in baseline_posterior(values).values() if isinstance(found, _Ordering)]
+
+    errors = batches.errors(pd.DataFrame(margins(row) for _, row in by_batch.iterrows()))
+    findings, at_prior = baseline_posterior(numbers["ours"]), baseline_posterior(numbers["null"])
+    for (key, found), margin, error in zip(findings.items(), margins(numbers["ours"]), errors, strict=True):
+        card.claim(*key, found.holds, found.evidence, null=at_prior[key].holds, margin=margin, mcse=error)

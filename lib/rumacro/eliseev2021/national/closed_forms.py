@@ -10,13 +10,13 @@ from rumacro.eliseev2021.national.model import EXOGENOUS, Parameters, Residuals,
 
 TOLERANCE = 1e-9
 CORRECTIONS = {
-    "(C.5)": "tb must grow at the rate g, not stay at 0",
-    "(C.15)": "the term in dc_T has a plus sign",
-    "(C.18)": "dc = dc_N + α dp_N",
-    "(C.26)": "lacks (1 − ξ_F) dμ_T + ξ_F dμ_N",
+    "(C.5)": "tb grows at the rate g, unless trade is balanced",
+    "(C.15)": "in our copy the term in dc_T has a minus for a plus",
+    "(C.18)": "in our copy α dp_N has a minus for a plus",
+    "(C.26)": "add (1 − ξ_F) dμ_T + ξ_F dμ_N, which is zero but in ALT5",
     "(C.32)": "z_2 = 1 + γ_LH [...] / γ_H, which exceeds 1",
-    "(C.46)": "its last term has 1 − ν_N, not 1 − ν_F",
-    "(C.51)": "its first term has ν_N, as in (C.44), not ν_F",
+    "(C.46)": "in our copy the last term has ν_F for ν_N",
+    "(C.51)": "in our copy the first term has ν_F for the ν_N of (C.44)",
 }
 
 

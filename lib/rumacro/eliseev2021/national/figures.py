@@ -120,6 +120,7 @@ def intervals_compared(samples: Mapping[str, pd.DataFrame], printed: Mapping[str
     """Medians with 50% and 90% intervals of each column, for each set of draws."""
     figure, axes_list = panels(2, 3, height=4.0, sharey=True)
     long = pd.concat(samples, names=["sample", "draw"]).reset_index("sample")
+    colours = [PALETTE[1], *[PALETTE[2]] * (len(samples) - 2), PALETTE[0]]  # the prior is always orange
     for axes, (name, value) in zip(axes_list, printed.items(), strict=True):
         for width, weight in ((90, 1.5), (50, 5)):
             sns.pointplot(
@@ -127,7 +128,7 @@ def intervals_compared(samples: Mapping[str, pd.DataFrame], printed: Mapping[str
                 x=name,
                 y="sample",
                 hue="sample",
-                palette=[PALETTE[1], PALETTE[2], PALETTE[0]],  # the prior is orange in every figure
+                palette=colours,
                 estimator="median",
                 errorbar=("pi", width),
                 err_kws={"linewidth": weight},

@@ -107,7 +107,10 @@ def production(v: Variables, p: Parameters) -> Residuals:
 
 
 def labour(v: Variables, p: Parameters) -> Residuals:
-    """Employment and wages. The paper prints (B.14) in place of (B.13), and l + n for its tables' l - n."""
+    """Employment and wages. Our copy has (B.14) again in place of (B.13).
+
+    The sign of the shift n is a convention: (32) and (B.14) have l + n, and the tables, as here, l - n.
+    """
     return {
         "(B.12) employment": v.l - (p.gamma_lh * v.l_h + (1 - p.gamma_lh) * v.l_n),
         "(B.13) average wage": v.w - (p.gamma_wh * v.w_h + (1 - p.gamma_wh) * v.w_n),
@@ -156,7 +159,7 @@ def coefficients(p: Parameters) -> Array:
 
 
 def reduced_form(system: Array) -> Array:
-    """-inv(A) B, which is (78) with its missing sign, for one system [A B] or a stack of them."""
+    """-inv(A) B, for one system [A B] or a stack of them. In our copy (78) lacks the minus."""
     return -np.linalg.solve(system[..., : len(ENDOGENOUS)], system[..., len(ENDOGENOUS) :])
 
 
@@ -174,6 +177,18 @@ def multipliers(parameters: Parameters | None = None) -> pd.DataFrame:
             "elasticities are too large to solve for. Try a delta between 1 and 10."
         )
     return pd.DataFrame(reduced_form(system), index=ENDOGENOUS, columns=EXOGENOUS)
+
+
+def passes_sign_tests(solution: Array) -> Array:
+    """Productivity in tradables and dearer oil strengthen the rouble; exports lag world demand.
+
+    These are the expected signs of section 2.2.2, for one reduced form or a stack of them.
+    """
+    balassa, oil, exports = (
+        solution[..., ENDOGENOUS.index(variable), EXOGENOUS.index(shock)]
+        for variable, shock in (("q", "z_h"), ("q", "p_o"), ("x", "y_star"))
+    )
+    return (balassa < 0) & (oil < 0) & (exports > 0) & (exports < 1)
 
 
 def pass_through(solution: Array) -> dict[str, Array]:

@@ -16,7 +16,7 @@ from rumacro.eliseev2021.national.likelihood import (
     recover_shocks,
     sums_of_squares,
 )
-from rumacro.eliseev2021.national.model import Array, multipliers
+from rumacro.eliseev2021.national.model import Array, multipliers, passes_sign_tests
 from rumacro.eliseev2021.national.variants import ESTIMATED, Variant
 from rumacro.errors import ModelError
 
@@ -94,9 +94,8 @@ class Mode:
 
     @cached_property
     def has_expected_signs(self) -> bool:
-        """Productivity in tradables and dearer oil strengthen the rouble; exports lag world demand."""
-        m = multipliers(self.variant.parameters(self.theta))
-        return bool(m.at["q", "z_h"] < 0 and m.at["q", "p_o"] < 0 and 0 < m.at["x", "y_star"] < 1)
+        """Whether it passes the sign tests of section 2.2.2."""
+        return bool(passes_sign_tests(multipliers(self.variant.parameters(self.theta)).to_numpy()))
 
     def estimates(self) -> dict[str, tuple[float, float]]:
         """Each parameter and shock's standard deviation, with its standard error from the Hessian."""

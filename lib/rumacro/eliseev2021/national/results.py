@@ -4,7 +4,14 @@ import numpy as np
 import pandas as pd
 
 from rumacro.eliseev2021.national.likelihood import recover_shocks
-from rumacro.eliseev2021.national.model import ENDOGENOUS, EXOGENOUS, Array, pass_through, reduced_form
+from rumacro.eliseev2021.national.model import (
+    ENDOGENOUS,
+    EXOGENOUS,
+    Array,
+    pass_through,
+    passes_sign_tests,
+    reduced_form,
+)
 from rumacro.eliseev2021.national.variants import ESTIMATED, Variant
 
 HEADLINE = ("p", "q", "w_n", "y", "x", "c", "l")
@@ -92,6 +99,12 @@ def blocks(theta: Array) -> list[Array]:
     """Draws, chain after chain, in groups small enough to solve at once."""
     flat = theta.reshape(-1, len(ESTIMATED))
     return np.split(flat, range(_BLOCK, len(flat), _BLOCK))
+
+
+def with_expected_signs(variant: Variant, draws: dict[str, Array]) -> dict[str, Array]:
+    """The draws that pass the sign tests."""
+    passing = [passes_sign_tests(reduced_form(variant.system(block))) for block in blocks(stack(draws))]
+    return {name: values.ravel()[np.concatenate(passing)] for name, values in draws.items()}
 
 
 def pass_through_draws(variant: Variant, draws: dict[str, Array]) -> pd.DataFrame:

@@ -9,7 +9,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from rumacro.eliseev2021 import batches
 from rumacro.eliseev2021.national.closed_forms import lines
+from rumacro.eliseev2021.national.importance import sample_prior
 from rumacro.eliseev2021.national.model import Array
 from rumacro.eliseev2021.national.modes import Mode
 from rumacro.eliseev2021.national.results import contribution_rows, pass_through_draws, stack, table_5_column
@@ -19,7 +21,7 @@ from rumacro.report.scorecard import Scorecard, published
 PAPER = "eliseev2021"
 AT_MEANS = "BL at means:"
 _NUDGE = 1e-5
-_BATCHES_PER_CHAIN = 5
+_PRIOR_DRAWS = 4000
 
 
 def printed_modes() -> dict[str, Array]:
@@ -62,6 +64,17 @@ def at_mode(mode: Mode) -> pd.Series:
     return pd.Series(numbers)
 
 
+def at_prior(mode: Mode) -> pd.Series:
+    """`at_mode` with the prior means for the elasticities; the shocks' flat priors give no number."""
+    variant = mode.variant
+    numbers = at_mode(mode)
+    numbers[numbers.index.str.startswith("sd(")] = np.nan
+    numbers.update(at_point(variant, variant.prior_means, variant.name))
+    for name, mean in zip(ESTIMATED, variant.prior_means, strict=True):
+        numbers.update({f"{name} mode": mean, f"{name} std": variant.priors.get(name, (0, 12**-0.5))[1]})
+    return numbers
+
+
 def input_effects(mode: Mode, numbers: Callable[[Mode], pd.Series]) -> pd.DataFrame:
     """The first-order effect on each number (rows) of half a unit in each input of Tables G1 and G2."""
     base = numbers(mode)
@@ -80,44 +93,50 @@ def input_rounding(mode: Mode, numbers: Callable[[Mode], pd.Series]) -> pd.Serie
 
 
 def deterministic(modes: Mapping[str, Mode]) -> pd.DataFrame:
-    """`ours` and `input_rounding` of each number at our own modes."""
+    """`ours`, `input_rounding` and the prior's `null` of each number at our own modes."""
     parts = [
-        {"ours": at_mode(mode), "input_rounding": input_effects_at_mode(mode).abs().sum(axis="columns")}
+        {
+            "ours": at_mode(mode),
+            "input_rounding": input_effects_at_mode(mode).abs().sum(axis="columns"),
+            "null": at_prior(mode),
+        }
         for mode in modes.values()
     ]
     return pd.concat(map(pd.DataFrame, parts))
 
 
-def sampled(mode: Mode, draws: Mapping[str, Array]) -> pd.DataFrame:
-    """`ours`, `mcse` and `input_rounding` of each number that comes from the baseline's draws.
-
-    Monte Carlo errors are by batches. The ends of a shortest interval converge at the cube root of the
-    number of draws, and all else at the square root. The posterior is taken to shift with its mode
-    when an input is rounded.
-    """
+def from_draws(variant: Variant, draws: Mapping[str, Array]) -> pd.Series:
+    """Means and shortest 90% intervals, and Tables 5 and G4 at the means."""
     from rumacro.numerics.diagnostics import shortest_interval  # keeps ArviZ out of the deterministic part
 
+    numbers = at_point(variant, stack(dict(draws)).reshape(-1, len(ESTIMATED)).mean(axis=0), AT_MEANS)
+    cpi = pass_through_draws(variant, dict(draws))["cpi"].to_numpy()
+    for name, values in {**draws, "pass-through cpi": cpi}.items():
+        low, high = shortest_interval(values)
+        numbers |= {f"{name} mean": values.mean(), f"{name} 5%": low, f"{name} 95%": high}
+    return pd.Series(numbers | {"psi interval width": numbers["psi 95%"] - numbers["psi 5%"]})
+
+
+def by_batch(variant: Variant, draws: Mapping[str, Array]) -> pd.DataFrame:
+    """`from_draws` for each batch (rows)."""
+    parts = zip(*map(batches.split, draws.values()), strict=True)
+    return pd.DataFrame(from_draws(variant, dict(zip(draws, part, strict=True))) for part in parts)
+
+
+def sampled(mode: Mode, draws: Mapping[str, Array]) -> pd.DataFrame:
+    """`ours`, `mcse`, `input_rounding` and `null` of each number that comes from the baseline's draws.
+
+    The ends of a shortest interval converge at the cube root of the number of draws, and all else at
+    the square root. The posterior is taken to shift with its mode when an input is rounded.
+    """
     variant = mode.variant
-    cpi = pass_through_draws(variant, dict(draws))["cpi"].to_numpy().reshape(draws["delta"].shape)
-    everything = {**draws, "pass-through cpi": cpi}
-
-    def summarise(part: dict[str, Array]) -> pd.Series:
-        numbers = at_point(variant, stack(part).reshape(-1, len(ESTIMATED)).mean(axis=0), AT_MEANS)
-        for name, values in part.items():
-            low, high = shortest_interval(values)
-            numbers |= {f"{name} mean": values.mean(), f"{name} 5%": low, f"{name} 95%": high}
-        return pd.Series(numbers | {"psi interval width": numbers["psi 95%"] - numbers["psi 5%"]})
-
-    ours = summarise(everything)
-    cut = {
-        name: np.array_split(values.ravel(), _BATCHES_PER_CHAIN * len(values))
-        for name, values in everything.items()
-    }
-    batches = pd.DataFrame(
-        summarise(dict(zip(cut, part, strict=True))) for part in zip(*cut.values(), strict=True)
-    )
-    rate = np.where(ours.index.str.endswith(("%", "width")), 1 / 3, 1 / 2)
+    ours = from_draws(variant, draws)
+    rate = np.where(ours.index.str.endswith("%"), 1 / 3, 1 / 2)
     means = stack(dict(draws)).mean(axis=(0, 1))
+    # A fixed seed: which rows are weak should not turn on the run.
+    null = from_draws(variant, sample_prior(variant, _PRIOR_DRAWS, seed=0))
+    null.update(at_point(variant, variant.prior_means, AT_MEANS))
+    null.update({f"{name} mean": mean for name, mean in zip(ESTIMATED, variant.prior_means, strict=True)})
 
     def shifted(moved: Mode) -> pd.Series:
         numbers = at_point(moved.variant, means + moved.theta - mode.theta, AT_MEANS)
@@ -126,8 +145,9 @@ def sampled(mode: Mode, draws: Mapping[str, Array]) -> pd.DataFrame:
         numbers |= {f"{name} {what}": x for name, x in centres.items() for what in ("mean", "5%", "95%")}
         return pd.Series(numbers | {"psi interval width": 0.0})
 
-    errors = batches.std() / len(batches) ** rate
-    return pd.DataFrame({"ours": ours, "mcse": errors, "input_rounding": input_rounding(mode, shifted)})
+    errors = batches.errors(by_batch(variant, draws), rate)
+    columns = {"ours": ours, "mcse": errors, "input_rounding": input_rounding(mode, shifted), "null": null}
+    return pd.DataFrame(columns)
 
 
 def score(card: Scorecard, numbers: pd.DataFrame) -> None:

@@ -58,6 +58,11 @@ class Variant:
         return [name for name in ESTIMATED if self.market_capture or name != "psi"]
 
     @property
+    def prior_means(self) -> Array:
+        """`theta` before any data."""
+        return np.array([self.priors.get(name, (0.5,))[0] * (name in self.free) for name in ESTIMATED])
+
+    @property
     def latent(self) -> list[str]:
         """The shocks that are inferred from the data; `ep` is the CPI's measurement error."""
         return ["n", "omega", "sf", *(["ep"] if self.market_capture else ["mu_t", "mu_n"])]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rumacro.eliseev2021.regional.observations import Observations
+from rumacro.eliseev2021.regional.released import explain_table_3 as explain_table_3
 from rumacro.report.scorecard import Scorecard, published
 from rumacro.report.verdicts import MONTE_CARLO_ERRORS
 
@@ -27,59 +28,42 @@ def explain_data(card: Scorecard, observed: Observations, abroad: pd.DataFrame) 
         card.explain("appendix_D", "growth of foreign prices", "data", note)
 
 
-def explain_table_3(
-    card: Scorecard, main: pd.DataFrame, as_variance: pd.DataFrame, their_moments: pd.DataFrame
-) -> None:
-    """From the summaries of the main fit and of two refits, each with one change.
+def explain_by_refit(card: Scorecard, refit: pd.DataFrame) -> None:
+    """Table 3, from the summary of one refit: the paper's moments, with θ_N's 0.39 as a variance.
 
-    A change is a row's cause if it closes over half the gap to the printed value, and by more than Monte
-    Carlo error could.
+    A row has a cause only if it agrees in that refit. θ_N follows its prior, and the rest the data.
     """
-    experiments = [
-        ("misprint", as_variance, "With Table 2's 0.39 read as the variance of theta_n"),
-        ("data", their_moments, "With our data given the paper's means and covariances"),
-    ]
-    for item, row in published(card.paper).loc["table_3"].iterrows():
+    trial = Scorecard(card.paper)
+    for item in published(card.paper).loc["table_3"].index:
         name, statistic = item.split()
-        gap = abs(main.at[name, statistic] - row["value"])
-        cause, note = (
-            "unexplained",
-            (
-                f"The gap is {gap / main.at[name, 'sd']:.2f} posterior s.d. "
-                "Neither the paper's moments nor the other prior of theta_n closes it."
-            ),
-        )
-        for candidate, refit, change in experiments:
-            moved = refit.at[name, statistic]
-            left = abs(moved - row["value"])
-            error = np.hypot(*(fit.at[name, f"mcse_{statistic}"] for fit in (main, refit)))
-            halved = left - row["rounding"] < (gap - row["rounding"]) / 2
-            if halved and gap - left > MONTE_CARLO_ERRORS * error:
-                cause, note = candidate, f"{change}, it is {moved:.3f}."
-                break
-        card.explain("table_3", item, cause, note)
-        if item == "xi_rb mean":
+        allowance = MONTE_CARLO_ERRORS * refit.at[name, f"mcse_{statistic}"]
+        trial.score("table_3", item, refit.at[name, statistic], input_rounding=allowance)
+    for row in trial.frame().itertuples():
+        cause = "unstated choice" if row.item.startswith("theta_n") else "data"
+        cause = "unexplained" if row.verdict == "differs" else cause
+        note = f"With the paper's moments, and theta_n's 0.39 as a variance, it is {float(row.ours):.3f}."
+        card.explain("table_3", row.item, cause, note)
+        if row.item == "xi_rb mean":
             card.explain("summary", "regional bias", cause, note)
-    low, high = their_moments.loc["mu_t", ["q05", "q95"]]
+    low, high = refit.loc["mu_t", ["q05", "q95"]]
     if low < 0 < high:
-        note = f"With the paper's means and covariances it is [{low:.3f}, {high:.3f}]."
+        note = f"With the paper's moments it is [{low:.3f}, {high:.3f}]."
         card.explain("section_2.1", "*mu_t is near zero", "data", note)
 
 
 def explain_text(card: Scorecard, markup_correlation: float) -> None:
     """Rows that the paper's own numbers contradict; `markup_correlation` is what its moments imply."""
-    implied = f"The paper's own Tables 1 and D4 imply {markup_correlation:.2f}."
-    product = "The paper's own factors, 0.741 and 0.422, multiply to 0.313."
+    bound = "The paper's own 95% point, 0.74, lies outside too; in our copy the s.d. has 12 for 3."
+    implied = (
+        f"The footnote does not define them; with (81)'s, Tables 1 and D4 imply {markup_correlation:.2f}."
+    )
+    product = "The paper's own factors, 0.741 and 0.422, multiply to 0.313: one digit in our copy."
+    prices = "By Table 1 these describe productivity: one word in our copy."
     for exhibit, item, cause, note in [
-        ("table_2", "*lambda_t*", "misprint", "The paper's own 95% point, 0.74, lies outside too."),
+        ("table_2", "*lambda_t*", "misprint", bound),
         ("section_2.1", "*sectors' markups", "unexplained", implied),
-        (
-            "section_2.1",
-            "*unit costs grew faster*",
-            "unexplained",
-            "The paper's Table 1 also contradicts it.",
-        ),
+        ("section_2.1", "*unit costs grew faster*", "unexplained", "The passage may mean their spread."),
         ("section_2.1", "*CPI without distribution costs", "misprint", product),
-        ("appendix_H", "price growth varies more*", "misprint", "By Table 1 these describe productivity."),
+        ("appendix_H", "price growth varies more*", "misprint", prices),
     ]:
         card.explain(exhibit, item, cause, note)

@@ -85,9 +85,12 @@ def predictive_check(fit: Fit, rng: np.random.Generator, size: int = 1000) -> tu
     return features.iloc[0], features.iloc[1:]
 
 
-def explained_share(fit: Fit) -> float:
-    """The share of the regional variance of goods inflation that services prices and costs explain."""
-    means = Coefficients(*(values.mean() for values in fit.draws))
+def explained_share(fit: Fit, draws: Coefficients | None = None) -> float:
+    """The share of the regional variance of goods inflation that services prices and costs explain.
+
+    It is taken at the means of the fit's draws, or of `draws`.
+    """
+    means = Coefficients(*(values.mean() for values in draws or fit.draws))
     observed = fit.problem.goods_inflation
     residuals = observed - equations.expected_goods_inflation(means, fit.problem.regressors)
     return float(1 - residuals.var() / observed.var())

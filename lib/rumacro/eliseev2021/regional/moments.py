@@ -78,14 +78,19 @@ def least_squares(moments: Moments, given: Coefficients) -> pd.Series:
     xi_rb = (markup @ covariance @ cost) / (cost @ covariance @ cost)
     left = markup - xi_rb * cost
     services_markup = pi_n - (dw_n - dz_n)  # (79)
-    sd_left, sd_services = (np.sqrt(each @ covariance @ each) for each in (left, services_markup))
+    gross = left + (1 / equations.producer_weight(p) - 1) * services_markup
+
+    def correlation(x: np.ndarray, y: np.ndarray) -> float:
+        return float(x @ covariance @ y / np.sqrt((x @ covariance @ x) * (y @ covariance @ y)))
+
     at_means = Regressors(m.pi_n, 0, m.dp_star + m.ds, m.dw_h - m.dz_h, m.pi_n - (m.dw_n - m.dz_n))
     return pd.Series(
         {
             "ξ_RB": xi_rb,
             "μ_T": equations.regional_markup(p, at_means, m.pi_t),
-            "s.d. of φ_T": sd_left,
-            "correlation of the markups": left @ covariance @ services_markup / (sd_left * sd_services),
+            "s.d. of φ_T": np.sqrt(left @ covariance @ left),
+            "correlation of the markups": correlation(left, services_markup),
+            "the same, net of services' costs only": correlation(gross, services_markup),
             "s.d. of unit cost": np.sqrt(cost @ covariance @ cost) / p.gamma_h,
         }
     )

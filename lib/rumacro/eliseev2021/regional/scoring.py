@@ -63,17 +63,19 @@ def score_closed_forms(card: Scorecard, priors: Priors, gamma_t: float, gamma_h:
         )
     slack = (pd.DataFrame(moved) - means).abs().sum()
     for name, mean in means.items():
-        card.score("table_4", f"{name} prior", mean, input_rounding=slack[name])
+        card.score("table_4", f"{name} prior", mean, input_rounding=slack[name], null=mean)
     item = "pass-through to {} without distribution costs"
     card.score("section_2.1", item.format("tradable goods"), 1 - gamma_h, input_rounding=0.0005)
     slack = 0.0005 * (gamma_t + 1 - gamma_h)
     card.score("section_2.1", item.format("the CPI"), gamma_t * (1 - gamma_h), input_rounding=slack)
 
 
-def score_correlation(card: Scorecard, exhibit: str, item: str, x: pd.Series, y: pd.Series) -> None:
+def score_correlation(
+    card: Scorecard, exhibit: str, item: str, x: pd.Series, y: pd.Series, mcse: float | None = None
+) -> None:
     """A correlation across regions, with Fisher's 90% interval."""
     result = stats.pearsonr(x, y)
-    card.score(exhibit, item, result.statistic, interval=tuple(result.confidence_interval(0.9)))
+    card.score(exhibit, item, result.statistic, mcse, interval=tuple(result.confidence_interval(0.9)))
 
 
 def _score_sectors(card: Scorecard, statistics: Statistics, observed: Observations) -> None:

@@ -1,27 +1,119 @@
-"""The regional block's rows of the scorecard that come from the posterior."""
+"""The regional block's rows of the scorecard that come from the posterior.
 
-from collections.abc import Mapping
+Each is a function of the draws. On the prior's draws it gives the row's null, and on batches of the
+posterior's its Monte Carlo error.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rumacro.eliseev2021.regional import checks, equations, tables
+from rumacro.eliseev2021 import batches
+from rumacro.eliseev2021.regional import checks, equations
+from rumacro.eliseev2021.regional.equations import NAMES, Coefficients
 from rumacro.eliseev2021.regional.estimation import Fit
 from rumacro.eliseev2021.regional.observations import Observations
 from rumacro.eliseev2021.regional.scoring import score_correlation
+from rumacro.eliseev2021.regional.tables import pass_through_draws
 from rumacro.numerics import diagnostics
 from rumacro.report.scorecard import Scorecard
 from rumacro.report.verdicts import ABOUT
 
+_PRIOR_DRAWS = 20_000
+_PERMUTATIONS = 9999  # of `spatial.morans_p_value`
+_CORSETTI_DEDOLA = 0.46
+_MAIN = "districts_moscow"
+
+_Key = tuple[str, str]
+_Claims = dict[_Key, tuple[float, str]]  # the distance from failing, and the note
+
 
 def score_estimates(card: Scorecard, fit: Fit, observed: Observations, gamma_t: float) -> None:
     """Tables 3 and 4, and the numbers that the text takes from them."""
+    priors = fit.problem.priors.distributions()
     for name, row in fit.summary.iterrows():
-        for statistic in ("mean", "sd", "q05", "q95"):
-            card.score("table_3", f"{name} {statistic}", row[statistic], mcse=row[f"mcse_{statistic}"])
-    p = fit.draws
+        prior = priors[name]
+        nulls = {"mean": prior.mean(), "sd": prior.std(), "q05": prior.ppf(0.05), "q95": prior.ppf(0.95)}
+        for statistic, null in nulls.items():
+            card.score("table_3", f"{name} {statistic}", row[statistic], row[f"mcse_{statistic}"], null=null)
+    before = _derived(_prior(fit), gamma_t)
+    for key, draws in _derived(fit.draws, gamma_t).items():
+        _score_draws(card, key, draws, before[key])
+
+    services = observed.table["pi_n"] - observed.costs()["cost_n"]  # (79)
+    goods = fit.regional_markups()
+    by_batch = [np.corrcoef(part.mean(axis=0), services)[0, 1] for part in batches.split(goods)]
+    error = batches.errors(pd.DataFrame(by_batch))[0]
+    item = "correlation of the two sectors' markups"
+    score_correlation(card, "section_2.1", item, goods.mean(axis=(0, 1)), services, error)
+
+
+def score_claims(card: Scorecard, fit: Fit, prior: pd.DataFrame, gamma_t: float) -> None:
+    """What section 2.1 says of the posterior; `prior` holds prior draws of direct pass-through."""
+    before = _prior(fit)
+    at_prior = _of_the_posterior(before, fit, pass_through_draws(before, gamma_t), gamma_t)
+    claims = _score_claims(
+        card, {_MAIN: fit}, lambda p: _of_the_posterior(p[_MAIN], fit, prior, gamma_t), at_prior
+    )
+    key = "section_3.2", "a distribution factor of 0.6 accounts for nearly all the gap to that 0.46"
+    if claims[key][0] < 0 and abs(_gap_closed(fit.draws, eta=0.5) - 1) <= ABOUT:
+        card.explain(*key, "unstated choice", "So the claim holds at that share.")
+
+
+def score_matrices(card: Scorecard, fits: Mapping[str, Fit], moran: pd.DataFrame, gamma_t: float) -> None:
+    """Table F1 and the claims about the five matrices."""
+    before = equations.direct_pass_through(_prior(fits[_MAIN]), gamma_t)
+    for matrix, fit in fits.items():
+        for name, draws in equations.direct_pass_through(fit.draws, gamma_t).items():
+            _score_draws(card, ("table_F1", f"{name} {matrix}"), draws, before[name])
+    i, p_value = moran.loc["districts", ["I, goods inflation", "p, goods inflation"]]
+    card.claim(
+        "section_2.1",
+        "inflation clusters by federal district",
+        p_value < 0.05,
+        f"Moran's I is {i:.2f}, p = {p_value:.4f}.",
+        margin=0.05 - p_value,
+        mcse=np.sqrt(p_value * (1 - p_value) / _PERMUTATIONS),
+    )
+    at_prior = _of_the_matrices(dict.fromkeys(fits, _prior(fits[_MAIN])), gamma_t)
+    _score_claims(card, fits, lambda draws: _of_the_matrices(draws, gamma_t), at_prior)
+    one_sided = sum(np.quantile(fit.draws.lambda_t, 0.05) > 0 for fit in fits.values())
+    if one_sided > len(fits) / 2:
+        note = f"Footnote 50's interval is read as two-sided; one-sided, it holds for {one_sided}."
+        card.explain("appendix_F", "lambda_t is positive at 95% for most matrices", "unstated choice", note)
+
+
+def _prior(fit: Fit) -> Coefficients:
+    """With a fixed seed: which rows are weak should not turn on the run."""
+    return fit.problem.priors.draw(_PRIOR_DRAWS, np.random.default_rng(0))
+
+
+def _score_draws(card: Scorecard, key: _Key, draws: np.ndarray, prior: np.ndarray) -> None:
+    low, high = np.quantile(draws, [0.05, 0.95])
+    card.score(*key, draws.mean(), diagnostics.mean_error(draws), interval=(low, high), null=prior.mean())
+
+
+def _score_claims(
+    card: Scorecard,
+    fits: Mapping[str, Fit],
+    judge: Callable[[dict[str, Coefficients]], _Claims],
+    at_prior: _Claims,
+) -> _Claims:
+    claims = judge({name: fit.draws for name, fit in fits.items()})
+    parts = {name: list(zip(*map(batches.split, fit.draws), strict=True)) for name, fit in fits.items()}
+    by_batch = [judge({name: Coefficients(*parts[name][i]) for name in fits}) for i in range(batches.BATCHES)]
+    errors = batches.errors(pd.DataFrame([margin for margin, _ in each.values()] for each in by_batch))
+    for (key, (margin, note)), error in zip(claims.items(), errors, strict=True):
+        card.claim(*key, margin > 0, note, null=at_prior[key][0] > 0, margin=margin, mcse=error)
+    return claims
+
+
+def _derived(p: Coefficients, gamma_t: float) -> dict[_Key, Any]:
     rigidity, markup = equations.real_rigidity(p), p.theta_n / (p.theta_n - 1)
-    derived = {
+    direct = equations.direct_pass_through(p, gamma_t)
+    return {
         ("summary", "pass-through to import prices at the border"): 1 - rigidity,
         ("summary", "distribution share"): p.eta,
         ("summary", "markup"): markup - 1,
@@ -33,109 +125,94 @@ def score_estimates(card: Scorecard, fit: Fit, observed: Observations, gamma_t: 
         ("section_3.2", "(82) product"): equations.producer_weight(p),
         ("section_3.2", "distribution share in round figures"): p.eta,
         ("section_3.3", "xi_f"): rigidity,
+        **{("table_4", f"{name} posterior"): draws for name, draws in direct.items()},
     }
-    for name, draws in equations.direct_pass_through(p, gamma_t).items():
-        derived["table_4", f"{name} posterior"] = draws
-    for (exhibit, item), draws in derived.items():
-        _score_draws(card, exhibit, item, draws)
-    services_markup = observed.table["pi_n"] - observed.costs()["cost_n"]  # (79)
-    item = "correlation of the two sectors' markups"
-    score_correlation(card, "section_2.1", item, fit.regional_markups().mean(axis=(0, 1)), services_markup)
 
 
-def _score_draws(card: Scorecard, exhibit: str, item: str, draws: np.ndarray) -> None:
-    low, high = np.quantile(draws, [0.05, 0.95])
-    card.score(exhibit, item, draws.mean(), mcse=diagnostics.mean_error(draws), interval=(low, high))
+def _gap_closed(p: Coefficients, eta: float) -> float:
+    """The part of the way from our (82) to Corsetti and Dedola's that this distribution share covers."""
+    ours, theirs = (equations.producer_weight(p._replace(eta=share)).mean() for share in (p.eta, eta))
+    return float((ours - theirs) / (ours - _CORSETTI_DEDOLA))
 
 
-def score_claims(card: Scorecard, fit: Fit, prior: pd.DataFrame, gamma_t: float) -> None:
-    """What section 2.1 says of the posterior; `prior` holds prior draws of direct pass-through."""
-    summary, posterior = fit.summary, tables.pass_through_draws(fit.draws, gamma_t)
+def _of_the_posterior(p: Coefficients, fit: Fit, prior: pd.DataFrame, gamma_t: float) -> _Claims:
     priors = fit.problem.priors.distributions()
-    moved = max(
-        abs(summary.at[name, "mean"] - priors[name].mean()) / priors[name].std()
-        for name in ("eta", "gamma_h", "theta_n")
-    )
-    low, high = summary.loc["mu_t", ["q05", "q95"]]
-    overstated = gamma_t * (1 - fit.draws.gamma_h.mean()) - posterior["CPI"].mean()
-    rise = posterior.mean() - prior.mean()
-    spread = (posterior.std() / prior.std())[["tradable goods", "CPI"]].min()
-    explained = checks.explained_share(fit)
-    claims = {
-        "the data hardly move eta, gamma_h and theta_n": (moved < 1, f"By {moved:.2f} prior s.d. at most."),
+    direct = pass_through_draws(p, gamma_t)
+    moved = max(abs(getattr(p, name).mean() - priors[name].mean()) / priors[name].std() for name in NAMES[:3])
+    low, high = np.quantile(p.mu_t, [0.05, 0.95])
+    overstated = gamma_t * (1 - p.gamma_h.mean()) - direct["CPI"].mean()
+    rise = direct.mean() - prior.mean()
+    spread = (direct.std() / prior.std())[["tradable goods", "CPI"]].min()
+    explained = checks.explained_share(fit, p)
+    lowest = direct["imported goods"].quantile(0.05)
+    closed = _gap_closed(p, eta=0.4)
+    beyond = np.mean(np.abs(p.lambda_t) > 0.5)
+    results = {
+        "the data hardly move eta, gamma_h and theta_n": (1 - moved, f"By {moved:.2f} prior s.d. at most."),
         "the unexplained markup growth mu_t is near zero": (
-            low < 0 < high,
+            min(-low, high),
             f"90% interval [{low:.3f}, {high:.3f}].",
         ),
         "ignoring distribution costs overstates pass-through by over 0.1": (
-            overstated > 0.1,
+            overstated - 0.1,
             f"By {overstated:.3f} for the CPI, where the gap is least.",
         ),
         "regional data raise direct pass-through above its prior mean": (
-            rise.min() > 0,
+            rise.min(),
             f"By {rise['imported goods']:.3f} for imports and {rise['CPI']:.3f} for the CPI.",
         ),
         "regional data widen the spread of pass-through to tradables and the CPI": (
-            spread > 1,
+            spread - 1,
             f"The posterior s.d. is {spread:.2f} times the prior's.",
         ),
         "(81) has a low R-squared across regions": (
-            explained < 0.25,
+            0.25 - explained,
             f"{explained:.0%} of the variance; we read 'low' as under a quarter.",
         ),
     }
-    for item, (holds, evidence) in claims.items():
-        card.claim("section_2.1", item, holds, evidence)
-    lowest = posterior["imported goods"].quantile(0.05)
-    item = "pass-through to import prices exceeds the 0.46 of Corsetti and Dedola"
-    card.claim("section_3.2", item, lowest > 0.46, f"Its 5% point is {lowest:.3f}.")
-    ours, at_0_6, at_0_5 = (
-        equations.producer_weight(fit.draws._replace(eta=eta)).mean() for eta in (fit.draws.eta, 0.4, 0.5)
-    )
-    closed = (ours - at_0_6) / (ours - 0.46)
-    evidence = (
-        f"(82) then gives {at_0_6:.2f}, which closes {closed:.0%} of the gap. "
-        f"With the distribution share of 50% that the same passage cites, it gives {at_0_5:.2f}."
-    )
-    item = "a distribution factor of 0.6 accounts for nearly all the gap to that 0.46"
-    card.claim("section_3.2", item, abs(closed - 1) <= ABOUT, evidence)
-    beyond = np.mean(np.abs(fit.draws.lambda_t) > 0.5)
-    item = "the uniform prior of lambda_t, with s.d. 1/sqrt(12), covers its posterior"
-    card.claim("table_2", item, beyond < 0.05, f"{beyond:.0%} of the posterior lies outside (-0.5, 0.5).")
+    return {("section_2.1", item): result for item, result in results.items()} | {
+        ("section_3.2", "pass-through to import prices exceeds the 0.46 of Corsetti and Dedola"): (
+            lowest - _CORSETTI_DEDOLA,
+            f"Its 5% point is {lowest:.3f}.",
+        ),
+        ("section_3.2", "a distribution factor of 0.6 accounts for nearly all the gap to that 0.46"): (
+            ABOUT - abs(closed - 1),
+            f"It closes {closed:.0%} of the gap, and the distribution share of 50% that the same passage "
+            f"cites closes {_gap_closed(p, eta=0.5):.0%}.",
+        ),
+        ("table_2", "the uniform prior of lambda_t, with s.d. 1/sqrt(12), covers its posterior"): (
+            0.05 - beyond,
+            f"{beyond:.0%} of the posterior lies outside (-0.5, 0.5).",
+        ),
+    }
 
 
-def score_matrices(card: Scorecard, fits: Mapping[str, Fit], moran: pd.DataFrame, gamma_t: float) -> None:
-    """Table F1 and the claims about the five matrices."""
-    for matrix, fit in fits.items():
-        for name, draws in equations.direct_pass_through(fit.draws, gamma_t).items():
-            _score_draws(card, "table_F1", f"{name} {matrix}", draws)
-    i, p_value = moran.loc["districts", ["I, goods inflation", "p, goods inflation"]]
-    item = "inflation clusters by federal district"
-    card.claim("section_2.1", item, p_value < 0.05, f"Moran's I is {i:.2f}, p = {p_value:.4f}.")
-    means = pd.DataFrame({matrix: fit.summary["mean"] for matrix, fit in fits.items()})
-    sigma = means.loc["sigma_eps"]
-    item = "the matrix of districts and Moscow leaves the smallest shocks"
-    evidence = (
-        f"sigma_eps is {sigma['districts_moscow']:.4f}; all lie in [{sigma.min():.4f}, {sigma.max():.4f}]."
+def _of_the_matrices(draws: Mapping[str, Coefficients], gamma_t: float) -> _Claims:
+    means = pd.DataFrame({name: [x.mean() for x in p] for name, p in draws.items()}, index=NAMES).T
+    sigma = means["sigma_eps"]
+    low, high = np.transpose([np.quantile(x, [0.05, 0.95]) for x in draws[_MAIN]])
+    inside = np.minimum(means - low, high - means) / (high - low)
+    lowest = [np.quantile(p.lambda_t, 0.025) for p in draws.values()]
+    direct = {name: equations.direct_pass_through(p, gamma_t) for name, p in draws.items()}
+    span = max(
+        np.ptp([each[prices].mean() for each in direct.values()]) / main.std()
+        for prices, main in direct[_MAIN].items()
     )
-    card.claim("section_2.1", item, sigma.idxmin() == "districts_moscow", evidence)
-    main = fits["districts_moscow"]
-    outside = means.lt(main.summary["q05"], axis="index") | means.gt(main.summary["q95"], axis="index")
-    evidence = f"{outside.sum(axis=None)} of {outside.size} means leave the main matrix's 90% interval."
-    card.claim(
-        "appendix_F", "the estimates are robust to the spatial matrix", not outside.any(axis=None), evidence
-    )
-    positive, one_sided = np.sum(
-        [np.quantile(f.draws.lambda_t, [0.025, 0.05]) > 0 for f in fits.values()], axis=0
-    )
-    item = "lambda_t is positive at 95% for most matrices"
-    card.claim("appendix_F", item, positive > len(fits) / 2, f"For {positive} of {len(fits)}.")
-    if one_sided > len(fits) / 2:
-        note = f"Footnote 50's interval is read as two-sided; one-sided, it holds for {one_sided}."
-        card.explain("appendix_F", item, "unstated choice", note)
-    by_matrix = tables.pass_through_by_matrix(fits, gamma_t)
-    span = (by_matrix.max(axis=1) - by_matrix.min(axis=1)) / tables.pass_through_draws(
-        main.draws, gamma_t
-    ).std()
-    item = "direct pass-through is robust to the spatial matrix"
-    card.claim("appendix_F", item, span.max() < 1, f"The means span {span.max():.2f} posterior s.d. at most.")
+    return {
+        ("section_2.1", "the matrix of districts and Moscow leaves the smallest shocks"): (
+            sigma.drop(_MAIN).min() - sigma[_MAIN],
+            f"sigma_eps is {sigma[_MAIN]:.4f}; all lie in [{sigma.min():.4f}, {sigma.max():.4f}].",
+        ),
+        ("appendix_F", "the estimates are robust to the spatial matrix"): (
+            inside.min(axis=None),
+            f"{(inside < 0).sum(axis=None)} of {inside.size} means leave the main matrix's 90% interval.",
+        ),
+        ("appendix_F", "lambda_t is positive at 95% for most matrices"): (
+            float(np.median(lowest)),  # most of five are positive if the third is
+            f"For {np.greater(lowest, 0).sum()} of {len(draws)}.",
+        ),
+        ("appendix_F", "direct pass-through is robust to the spatial matrix"): (
+            1 - span,
+            f"The means span {span:.2f} posterior s.d. at most.",
+        ),
+    }

@@ -9,6 +9,7 @@ from rumacro.eliseev2021.regional.equations import MEANINGS, SYMBOLS, Coefficien
 from rumacro.eliseev2021.regional.estimation import Fit
 from rumacro.eliseev2021.regional.observations import Observations
 from rumacro.eliseev2021.regional.priors import Priors
+from rumacro.eliseev2021.regional.released import sensitivity_table as sensitivity_table
 from rumacro.eliseev2021.regional.weights import MATRICES
 
 _VARIABLES = {
@@ -87,24 +88,6 @@ def pass_through_by_matrix(fits: Mapping[str, Fit], gamma_t: float) -> pd.DataFr
     """Table F1."""
     means = {MATRICES[name]: pass_through_draws(fit.draws, gamma_t).mean() for name, fit in fits.items()}
     return pd.DataFrame(means).rename_axis("prices of")
-
-
-def sensitivity_table(fits: Mapping[str, Fit], gamma_t: float) -> pd.DataFrame:
-    """The estimates that the alternative readings of the paper could move, one row a fit."""
-    rows = {}
-    for name, fit in fits.items():
-        summary, cpi = fit.summary, pass_through_draws(fit.draws, gamma_t)["CPI"]
-        rows[name] = {
-            "η": summary.at["eta", "mean"],
-            "η s.d.": summary.at["eta", "sd"],
-            "θ_N": summary.at["theta_n", "mean"],
-            "θ_N s.d.": summary.at["theta_n", "sd"],
-            "λ_T": summary.at["lambda_t", "mean"],
-            "λ_T 95%": summary.at["lambda_t", "q95"],
-            "CPI pass-through": cpi.mean(),
-            "its s.d.": cpi.std(),
-        }
-    return pd.DataFrame(rows).T.rename_axis("fit")
 
 
 def estimates_beside_the_papers(printed: pd.Series, fits: Mapping[str, Fit]) -> pd.DataFrame:

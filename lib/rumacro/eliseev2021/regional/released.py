@@ -1,0 +1,71 @@
+"""What only the notebook of the first release calls."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from rumacro.eliseev2021.regional.equations import direct_pass_through
+from rumacro.report.scorecard import Scorecard, published
+from rumacro.report.verdicts import MONTE_CARLO_ERRORS
+
+if TYPE_CHECKING:
+    from rumacro.eliseev2021.regional.estimation import Fit
+
+
+def explain_table_3(
+    card: Scorecard, main: pd.DataFrame, as_variance: pd.DataFrame, their_moments: pd.DataFrame
+) -> None:
+    """From the summaries of the main fit and of two refits, each with one change.
+
+    A change is a row's cause if it closes over half the gap to the printed value, and by more than Monte
+    Carlo error could.
+    """
+    experiments = [
+        ("misprint", as_variance, "With Table 2's 0.39 read as the variance of theta_n"),
+        ("data", their_moments, "With our data given the paper's means and covariances"),
+    ]
+    for item, row in published(card.paper).loc["table_3"].iterrows():
+        name, statistic = item.split()
+        gap = abs(main.at[name, statistic] - row["value"])
+        cause, note = (
+            "unexplained",
+            (
+                f"The gap is {gap / main.at[name, 'sd']:.2f} posterior s.d. "
+                "Neither the paper's moments nor the other prior of theta_n closes it."
+            ),
+        )
+        for candidate, refit, change in experiments:
+            moved = refit.at[name, statistic]
+            left = abs(moved - row["value"])
+            error = np.hypot(*(fit.at[name, f"mcse_{statistic}"] for fit in (main, refit)))
+            halved = left - row["rounding"] < (gap - row["rounding"]) / 2
+            if halved and gap - left > MONTE_CARLO_ERRORS * error:
+                cause, note = candidate, f"{change}, it is {moved:.3f}."
+                break
+        card.explain("table_3", item, cause, note)
+        if item == "xi_rb mean":
+            card.explain("summary", "regional bias", cause, note)
+    low, high = their_moments.loc["mu_t", ["q05", "q95"]]
+    if low < 0 < high:
+        note = f"With the paper's means and covariances it is [{low:.3f}, {high:.3f}]."
+        card.explain("section_2.1", "*mu_t is near zero", "data", note)
+
+
+def sensitivity_table(fits: Mapping[str, "Fit"], gamma_t: float) -> pd.DataFrame:
+    """The estimates that the alternative readings of the paper could move, one row a fit."""
+    rows = {}
+    for name, fit in fits.items():
+        summary, cpi = fit.summary, direct_pass_through(fit.draws, gamma_t)["CPI"]
+        rows[name] = {
+            "η": summary.at["eta", "mean"],
+            "η s.d.": summary.at["eta", "sd"],
+            "θ_N": summary.at["theta_n", "mean"],
+            "θ_N s.d.": summary.at["theta_n", "sd"],
+            "λ_T": summary.at["lambda_t", "mean"],
+            "λ_T 95%": summary.at["lambda_t", "q95"],
+            "CPI pass-through": cpi.mean(),
+            "its s.d.": cpi.std(ddof=1),
+        }
+    return pd.DataFrame(rows).T.rename_axis("fit")
