@@ -16,7 +16,7 @@ def test_laplace_is_exact_for_a_normal_posterior():
     (mode,) = find_modes(posterior, [np.array([3.0, 3.0]), np.array([-2.0, 1.0])])
     total = noise + 4 * np.eye(2)
     assert (mode.starts, mode.problem) == (2, "")
-    np.testing.assert_allclose(mode.x, 4 * np.linalg.solve(total, seen), atol=5e-3)
+    np.testing.assert_allclose(mode.x, 4 * np.linalg.solve(total, seen), atol=1e-6)
     assert mode.laplace == pytest.approx(stats.multivariate_normal(cov=total).logpdf(seen), abs=1e-5)
 
 
@@ -26,7 +26,7 @@ def test_mode_and_laplace_are_those_of_the_bounded_parameter():
     posterior = Posterior(JointPrior({"p": prior}), lambda x: 9 * np.log(x[0]) + 2 * np.log(1 - x[0]))
     (mode,) = find_modes(posterior, [np.array([0.3])])
     p = a / (a + b)
-    assert mode.x[0] == pytest.approx(p, abs=5e-4)
+    assert mode.x[0] == pytest.approx(p, abs=1e-6)
     curvature = a / p**2 + b / (1 - p) ** 2
     assert mode.laplace == pytest.approx(mode.height + np.log(2 * np.pi / curvature) / 2, abs=2e-3)
 

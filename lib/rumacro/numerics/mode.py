@@ -1,8 +1,9 @@
 """Posterior modes by multi-start BFGS, with their curvature and Laplace's marginal density.
 
 The search runs in unconstrained coordinates z but maximises the density of the parameters x themselves, as
-Dynare does. The Hessian is taken in z, where no step can cross a bound; at a stationary point it converts
-to x exactly. A mode that is on a bound, or is not a maximum, says so and has no Laplace value.
+Dynare does. Newton steps then settle a proper mode to about 1e-6, so that it does not depend on the start.
+The Hessian is taken in z, where no step can cross a bound; at a stationary point it converts to x exactly.
+A mode that is on a bound, or is not a maximum, says so and has no Laplace value.
 """
 
 import math
@@ -18,6 +19,7 @@ from rumacro.numerics.posterior import Posterior
 _SAME_MODE = 0.1  # largest difference in any coordinate of z
 _NEAR_BOUND = 0.05  # distance from a bound, relative to that of the prior mean
 _UNCLIMBED = 0.01  # log density that a Newton step would still gain
+_NEWTON_STEPS, _SETTLED = 6, 1e-5
 
 
 @dataclass(frozen=True)
@@ -82,11 +84,30 @@ def _climb(posterior: Posterior, start: np.ndarray) -> np.ndarray:
     return minimize(objective, start, jac=True, method="BFGS", options=options).x
 
 
+def _settle(posterior: Posterior, z: np.ndarray, precision: np.ndarray) -> np.ndarray:
+    """Newton steps at a fixed curvature. BFGS stops some 1e-3 short, on a side that depends on its start."""
+    step = 1e-4
+    moves = step * np.eye(len(z))
+    for _ in range(_NEWTON_STEPS):
+        rises = np.array([posterior.height(z + move) - posterior.height(z - move) for move in moves])
+        change = np.linalg.solve(precision, rises / (2 * step))
+        if not np.isfinite(change).all() or posterior.height(z + change) < posterior.height(z):
+            break
+        z = z + change
+        if np.abs(change).max() < _SETTLED:
+            break
+    return z
+
+
 def _describe(posterior: Posterior, z: np.ndarray, starts: int) -> Mode:
-    x, _, log_jacobian = posterior.prior.constrain(z)
-    height = posterior.height(z)
     gradient, hessian = derivatives(posterior.height, z)
     problem = _problem(posterior, z, gradient, -hessian)
+    if not problem:
+        z = _settle(posterior, z, -hessian)
+        gradient, hessian = derivatives(posterior.height, z)
+        problem = _problem(posterior, z, gradient, -hessian)
+    x, _, log_jacobian = posterior.prior.constrain(z)
+    height = posterior.height(z)
     laplace = math.nan
     if not problem:
         laplace = (
