@@ -24,7 +24,7 @@ def simulated(frequency="Q", seed=0):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("frequency", "QM")
-@pytest.mark.parametrize("using", [pytest.param("X-13", marks=needs_x13), "STL"])
+@pytest.mark.parametrize("using", [*(pytest.param(x, marks=needs_x13) for x in ("X-13", "X-11")), "STL"])
 def test_a_known_pattern_is_removed(using, frequency):
     series, truth = simulated(frequency)
     adjusted = seasonal.adjust(series, using=using)
@@ -62,6 +62,28 @@ def test_x13_runs_in_any_folder_and_leaves_nothing(tmp_path, monkeypatch):
     assert not list(temporary.iterdir())
 
 
+@needs_x13
+def test_x11_is_the_filters_alone():
+    series = load_statistics().series("gdp_real_2008_prices")
+    adjusted = seasonal.adjust(series, using="X-11")
+    # Far from the ends X-13's forecasts have no weight; at the ends they do.
+    gap = (adjusted / seasonal.adjust(series, log=True, outliers=False) - 1).abs()
+    assert gap["2003":"2005"].max() < gap[-4:].max() / 5
+    # Its factors are ratios to moving averages, so a fixed factor for each quarter all but cancels.
+    tilted = seasonal.adjust(
+        series * np.array([1.1, 0.9, 1.05, 0.95])[series.index.quarter - 1], using="X-11"
+    )
+    np.testing.assert_allclose(tilted, adjusted, rtol=0.005)
+
+
+@needs_x13
+def test_x11_is_additive_for_a_series_that_changes_sign():
+    index = pd.period_range("2000Q3", periods=40, freq="Q")
+    truth = pd.Series(np.linspace(-5, 5, 40), index)
+    adjusted = seasonal.adjust(truth + np.array([3, -1, 0, -2])[index.quarter - 1], using="X-11")
+    np.testing.assert_allclose(adjusted, truth, atol=0.1)
+
+
 def test_a_changed_value_changes_the_result():
     series, _ = simulated()
     before = seasonal.adjust(series)
@@ -74,8 +96,9 @@ def test_without_a_binary_stl_takes_over(monkeypatch):
     series, _ = simulated()
     assert seasonal.method() == "STL"
     pd.testing.assert_series_equal(seasonal.adjust(series), seasonal.adjust(series, using="STL"))
-    with pytest.raises(DataError, match="no binary"):
-        seasonal.adjust(series, using="X-13")
+    for using in ("X-13", "X-11"):
+        with pytest.raises(DataError, match="no binary"):
+            seasonal.adjust(series, using=using)
 
 
 @pytest.mark.parametrize(

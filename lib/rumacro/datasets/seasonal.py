@@ -1,18 +1,18 @@
-"""Seasonal adjustment: the Census Bureau's X-13ARIMA-SEATS, or STL where it has no binary."""
+"""Seasonal adjustment: the Census Bureau's X-13ARIMA-SEATS or its X-11 filters alone, or STL."""
 
 import re
 import subprocess
 import tempfile
 from functools import lru_cache
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from rumacro.errors import DataError
 
-Method = Literal["X-13", "STL"]
+Method = Literal["X-13", "X-11", "STL"]
 
 _PERIODS_A_YEAR = {"Q": 4, "M": 12}
 _FEWEST_YEARS = 3  # X-13's own floor, kept for STL so that both accept the same series
@@ -29,16 +29,23 @@ def adjust(
     """Remove the seasonal pattern from a gapless quarterly or monthly series on a PeriodIndex.
 
     X-13 picks an ARIMA model, extends the series with its forecasts and applies the X-11 filters.
-    `log` makes the pattern multiplicative (True) or additive (False); with None, X-13 chooses by AICC
-    and STL takes logs of a positive series. `outliers` keeps extreme values from distorting the pattern;
-    they stay in the result.
+    "X-11" applies those filters to the series as it stands, with no model and no search for outliers.
+    `log` makes the pattern multiplicative (True) or additive (False); with None, X-13 chooses by AICC,
+    and the others take a positive series as multiplicative. `outliers` keeps extreme values from
+    distorting the pattern of X-13 or STL; they stay in the result.
     """
     using = using or method()
-    if using not in ("X-13", "STL"):
-        raise DataError(f"Unknown seasonal adjustment {using!r}: use 'X-13' or 'STL'.")
+    if using not in get_args(Method):
+        raise DataError(f"Unknown seasonal adjustment {using!r}: use 'X-13', 'X-11' or 'STL'.")
     try:
         period = _check(series, log)
-        values = _x13(series, log, outliers) if using == "X-13" else _stl(series, period, log, outliers)
+        in_logs = bool(series.min() > 0) if log is None else log
+        if using == "X-13":
+            values = _x13(series, log, outliers)
+        elif using == "X-11":
+            values = _x11(series, period, in_logs)
+        else:
+            values = _stl(series, period, in_logs, outliers)
     except DataError as error:
         raise DataError(f"Cannot seasonally adjust {series.name or 'the series'}: {error}") from None
     return pd.Series(values, index=series.index, name=series.name, dtype=float)
@@ -65,13 +72,12 @@ def _check(series: pd.Series, log: bool | None) -> int:
     return period
 
 
-def _stl(series: pd.Series, period: int, log: bool | None, outliers: bool) -> np.ndarray:
+def _stl(series: pd.Series, period: int, in_logs: bool, outliers: bool) -> tuple[float, ...]:
     from statsmodels.tsa.seasonal import STL
 
     values = series.to_numpy(dtype=float)
-    in_logs = values.min() > 0 if log is None else log
     pattern = STL(np.log(values) if in_logs else values, period=period, robust=outliers).fit().seasonal
-    return values / np.exp(pattern) if in_logs else values - pattern
+    return tuple(values / np.exp(pattern) if in_logs else values - pattern)
 
 
 def _binary() -> Path | None:
@@ -83,13 +89,28 @@ def _binary() -> Path | None:
         return None
 
 
+def _required_binary() -> Path:
+    if (binary := _binary()) is None:
+        raise DataError("X-13 has no binary for this platform; use 'STL'.")
+    return binary
+
+
+def _x11(series: pd.Series, period: int, in_logs: bool) -> tuple[float, ...]:
+    first = series.index[0]
+    start = f"{first.year}.{first.quarter if period == 4 else first.month}"
+    values = "\n".join(map(repr, series.astype(float).tolist()))
+    return _run(
+        _required_binary(),
+        f"series{{period={period} start={start} data=(\n{values})}}\n"
+        f"x11{{mode={'mult' if in_logs else 'add'} save=(d11)}}\n",
+    )
+
+
 def _x13(series: pd.Series, log: bool | None, outliers: bool) -> tuple[float, ...]:
     from statsmodels.tools.sm_exceptions import X13NotFoundError
     from statsmodels.tsa.x13 import x13_arima_analysis
 
-    binary = _binary()
-    if binary is None:
-        raise DataError("X-13 has no binary for this platform; use 'STL'.")
+    binary = _required_binary()
     # The name would go into the specification, where quotes and Cyrillic letters break it.
     unnamed = series.astype(float).rename("series")
     try:
