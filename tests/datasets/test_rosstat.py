@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from rumacro import read_regional, read_series
-from rumacro.datasets import geography, load_statistics
+from rumacro.datasets import catalogue, geography, load_statistics
 from rumacro.errors import DataError
 from tests.datasets.files import WORKBOOKS, needs_workbooks, xls_file, xlsx_file
 
@@ -15,22 +15,24 @@ OURS = load_statistics()
 PRICES = WORKBOOKS / "regions_of_russia_2019_s21_prices.xlsx"
 SECTION_21 = ("cpi_food", "cpi_nonfood", "cpi_services")
 GDP = ("gdp_nominal", "gdp_real_2008_prices")
+ACCOUNTS = [name for name in catalogue.OPTIONAL if name.endswith("_prices")]
+RECOGNISED = ("stsepka*", "vvp_kvartaly*", "rosstat_i_ipc*", "*_s21_prices*", "incomes_wages*")
 MONTHS = "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь"
 
 
 @pytest.fixture(scope="module")
 def official(tmp_path_factory):
-    """The statistics from all the workbooks, under names that say nothing."""
+    """The statistics from all the workbooks that we recognise, under names that say nothing."""
     folder = tmp_path_factory.mktemp("workbooks")
-    for number, path in enumerate(sorted(WORKBOOKS.glob("*.xls*"))):
+    for number, path in enumerate(path for name in RECOGNISED for path in WORKBOOKS.glob(name)):
         shutil.copyfile(path, folder / f"Загрузка ({number})")
     return load_statistics(folder)
 
 
 @needs_workbooks
 def test_workbooks_are_recognised_under_any_name(official):
-    assert set(official.replaced) == {*SECTION_21, *GDP, "wage_rub", "cpi_mom"}
-    assert len(official.unused) == 1  # the researchers' compilation of expenditure
+    assert set(official.replaced) == {*SECTION_21, *GDP, "wage_rub", "cpi_mom", *ACCOUNTS}
+    assert not official.unused
 
 
 @needs_workbooks

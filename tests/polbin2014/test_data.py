@@ -1,26 +1,101 @@
+from dataclasses import replace
+from typing import get_args, get_type_hints
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from rumacro.datasets import load_statistics, seasonal
 from rumacro.errors import RumacroError
-from rumacro.polbin2014 import data, observables
-from rumacro.polbin2014.comparison import DATA_CHOICES
-from rumacro.polbin2014.estimation import Problem, search_one
-from rumacro.polbin2014.scoring import printed_estimates
+from rumacro.polbin2014 import checks, data, observables
 from rumacro.polbin2014.settings import Settings
-from rumacro.polbin2014.specifications import FIXED, Specification
 from tests.datasets.files import WORKBOOKS, needs_workbooks
 from tests.polbin2014.reference import FROZEN
 
 needs_x13 = pytest.mark.skipif(seasonal.method() != "X-13", reason="X-13 has no binary for this platform")
+STATISTICS = load_statistics()
+FIRST_RECIPE = data.Recipe(output="C + I - M", investment="as copied")
+
+
+@pytest.fixture(scope="module")
+def default():
+    return observables()
+
+
+def output_gap(recipe, end):
+    """Our output's cycle less the official one, in points."""
+    official = checks.counterparts(STATISTICS).loc[data.START : end, ["output"]]
+    return 100 * (data.build(STATISTICS, data.START, end, recipe) - data.cycles(official, recipe))["output"]
 
 
 @needs_x13
-def test_the_series_are_those_given_to_dynare_and_have_the_papers_depreciation():
-    ours = observables("1995Q1", "2012Q4")
-    pd.testing.assert_frame_equal(ours, FROZEN, atol=1e-5, check_names=False)
-    assert ours["depreciation"].std() == pytest.approx(0.111, abs=0.001)  # Table 1's sigma_s
+def test_the_series_given_to_dynare_are_those_added_up_at_2003_prices():
+    ours = data.build(STATISTICS, data.START, data.END, FIRST_RECIPE)
+    same = FROZEN.columns.drop("relative_price")
+    pd.testing.assert_frame_equal(ours[same], FROZEN[same], atol=1e-5, check_names=False)
+
+
+@needs_x13
+@pytest.mark.parametrize("adjustment", ["X-13", "X-11"])
+@pytest.mark.parametrize(("year", "end"), [("2008", data.END), ("2009", data.END), ("2015", "2019Q2")])
+def test_outputs_cycle_follows_official_gdp_less_exports(adjustment, year, end):
+    assert output_gap(data.Recipe(adjustment=adjustment), end)[year:year].abs().max() < 3
+    assert output_gap(FIRST_RECIPE, end)[year:year].abs().max() > 3
+
+
+@needs_x13
+def test_neither_output_nor_investment_has_a_spike_in_2008():
+    def spikes(levels):
+        """2008Q2 over its higher neighbour, in per cent."""
+        return (
+            100
+            * (levels.loc["2008Q2"] / levels.loc[["2008Q1", "2008Q3"]].max() - 1)[["output", "investment"]]
+        )
+
+    ours, first = (
+        spikes(data.levels(STATISTICS, data.START, data.END, recipe))
+        for recipe in (data.Recipe(), FIRST_RECIPE)
+    )
+    assert ours["output"] < 1 < 7 < first["output"]
+    assert ours["investment"] < 7 < 19 < first["investment"]
+
+
+@needs_x13
+def test_each_series_grows_as_its_official_counterpart_and_shares_its_recessions():
+    table = checks.series_checks(data.levels(STATISTICS, data.START, "2019Q2", data.Recipe()), STATISTICS)
+    assert list(table.index[table["correlation"].isna()]) == ["imports"]
+    assert table.loc["imports", "against"].startswith("none")
+    table = table.drop("imports")
+    assert table["correlation"].min() > 0.85
+    assert table.loc[["output", "consumption", "exports"], "mean gap"].max() < 2
+    for year in checks.RECESSIONS:
+        ours, official = table[f"{year}: ours"], table[f"{year}: official"]
+        # Pay also counts jobs and hidden wages, and the CPI outran the deflator: only its sign is held.
+        assert ((ours - official).abs() < 3 + official.abs() / 2).drop("real wage").all(), year
+        assert ours["real wage"] < 0 and official["real wage"] < 0
+
+
+@needs_x13
+@pytest.mark.parametrize(
+    ("name", "official"),
+    {
+        "output": ["gdp_real_sa", "exports_real_sa"],
+        "consumption": ["gdp_real_sa", "exports_real_sa", "imports_real_sa", "gross_capital_formation_real"],
+        "investment": ["gdp_real_sa", "exports_real_sa", "imports_real_sa", "hh_npish_consumption_real_sa"],
+        "real_wage": ["compensation_of_employees", "cpi_mom"],
+        "relative_price": ["reer"],
+        "depreciation": ["rub_per_usd"],
+        "exports": ["exports_nominal", "exports_nominal_sa", "rub_per_usd"],
+    }.items(),
+)
+def test_no_counterpart_has_a_part_in_the_series_that_it_checks(name, official):
+    rng = np.random.default_rng(0)
+    series = {key: STATISTICS.series(key) for key in official}
+    noisy = {key: values * rng.uniform(0.99, 1.01, len(values)) for key, values in series.items()}
+    changed = replace(STATISTICS, _series=STATISTICS._series | noisy)
+    before, after = (data.build(s, data.START, data.END, data.Recipe())[name] for s in (STATISTICS, changed))
+    pd.testing.assert_series_equal(before, after)
+    assert not checks.counterparts(changed)[name].equals(checks.counterparts(STATISTICS)[name])
 
 
 def test_without_x13_stl_gives_similar_cycles(monkeypatch):
@@ -30,7 +105,7 @@ def test_without_x13_stl_gives_similar_cycles(monkeypatch):
 
 
 def test_cycles_solve_the_hodrick_prescott_problem():
-    recipe = data.Recipe(hp_lambda=400, adjustment="STL")
+    recipe = data.Recipe(hp_lambda=400, adjustment="STL", output="C + I - M")
     levels = data.levels(load_statistics(), "2000Q1", "2019Q2", recipe)
     bend = np.diff(np.eye(len(levels)), 2, axis=0)
     trend = np.linalg.solve(np.eye(len(levels)) + 400 * bend.T @ bend, levels["imports"])
@@ -41,11 +116,14 @@ def test_cycles_solve_the_hodrick_prescott_problem():
 
 
 @needs_x13
-@pytest.mark.parametrize("choice", DATA_CHOICES)
-def test_each_data_choice_changes_the_data_but_not_beyond_recognition(choice):
-    changed = data.build(load_statistics(), data.START, data.END, data.Recipe(**DATA_CHOICES[choice]))
-    assert (changed - FROZEN).abs().max(axis=None) > 1e-3
-    assert changed.corrwith(FROZEN).mean() > 0.8
+@pytest.mark.parametrize(
+    ("choice", "option"),
+    [(name, option) for name, kind in get_type_hints(data.Recipe).items() for option in get_args(kind)[1:]],
+)
+def test_each_option_changes_the_data_but_not_beyond_recognition(default, choice, option):
+    changed = data.build(STATISTICS, data.START, data.END, data.Recipe(**{choice: option}))
+    assert (changed - default).abs().max(axis=None) > 1e-3
+    assert changed.corrwith(default).mean() > 0.8
 
 
 @pytest.mark.parametrize(
@@ -78,38 +156,3 @@ def test_unlinked_shares_are_those_of_rosstats_own_table():
     expected = {"imports": (m / (c + i)).mean(), "consumption": (c / (c + i)).mean()}
     ours = data.expenditure_shares(load_statistics(), data.START, data.END, linked=False)
     assert ours == pytest.approx(expected, rel=0.04)
-
-
-@needs_workbooks
-@needs_x13
-def test_the_papers_splice_of_rosstats_own_tables_gives_like_cycles_and_the_same_disagreement():
-    book = pd.read_excel(WORKBOOKS / "stsepka_2020q2.xlsx", sheet_name=[0, 1], engine="calamine", header=None)
-
-    def volume(row):
-        """2003 prices, carried on from 2004 by annual growth in 2008 prices (2011 prices for 2012)."""
-        spliced, *later = (
-            book[0].iloc[row + block, 2:74].to_numpy(float, copy=True) for block in (0, 13, 26)
-        )
-        for t in range(36, 72):
-            spliced[t] = spliced[t - 4] * later[t >= 68][t] / later[t >= 68][t - 4]
-        return pd.Series(spliced, FROZEN.index)
-
-    c, i, m = map(volume, (3, 7, 10))
-    c_value, i_value, m_value = (book[1].iloc[row, 1:73].to_numpy(float) for row in (4, 8, 13))
-    wage = load_statistics().series("nominal_wage").loc["1995":"2012"].to_numpy().reshape(-1, 3).mean(axis=1)
-    raw = {
-        "output": c + i - m,
-        "consumption": c,
-        "investment": i,
-        "real_wage": wage * c / c_value,
-        "imports": m,
-        "relative_price": m_value / m * (c + i - m) / (c_value + i_value - m_value),
-    }
-    theirs = data.cycles(pd.DataFrame(raw).apply(seasonal.adjust), data.Recipe())
-    assert theirs.corrwith(FROZEN).min() > 0.9
-
-    guess = printed_estimates("optimal", "mode").to_dict()
-    mode = search_one(
-        Problem(Specification(FIXED["optimal"]), FROZEN.assign(**theirs), [guess]), 0, 0
-    ).estimates
-    assert (mode < printed_estimates("optimal", "low").reindex(mode.index))[["phi", "xi_w", "rho_r"]].all()

@@ -15,7 +15,7 @@ class Entry:
 
     "growth" is an index on the period before; "level" may have any base or scale, as only its changes
     count; "amount" must be in the stated unit; "percent" is a rate or a share; "free" is any
-    non-negative number.
+    non-negative number; "signed" is any number.
     """
 
     description: str
@@ -29,6 +29,19 @@ class Entry:
 _BY_REGION, _ANNUAL_OR_QUARTERLY = (REGIONAL,), ("annual", "quarterly")
 _WAGE, _ON_LAST_YEAR, _WAGE_RANGE = "roubles a month", "previous year=100", (1_000, 1_000_000)
 _SECTORS = {"tradable": "tradable sector", "nontradable": "non-tradable sector"}
+
+BASE_YEARS = (2003, 2008, 2011)
+EXPENDITURE = {
+    "consumption": "Final consumption",
+    "investment": "Gross capital formation, with inventories",
+    "imports": "Imports of goods and services",
+}
+
+
+def expenditure_name(line: str, base_year: int | None) -> str:
+    """The name of a line of GDP by expenditure, in that year's prices or, with None, in current prices."""
+    return f"{line}_{base_year or 'current'}_prices"
+
 
 OPTIONAL = {
     "distribution_margin": Entry(
@@ -50,6 +63,17 @@ OPTIONAL = {
     "consumption_share": Entry(
         "Weight in the consumer price index", _BY_REGION, "free", "per cent of Russia"
     ),
+    **{
+        expenditure_name(line, year): Entry(
+            words,
+            ("quarterly",),
+            "signed" if line == "investment" else "amount",
+            f"bn roubles, {year or 'current'} prices",
+            (100, 50_000),
+        )
+        for line, words in EXPENDITURE.items()
+        for year in (*BASE_YEARS, None)
+    },
 }
 
 INDUSTRIES = [f"okved1_{s}" for s in ascii_lowercase[:16]] + [f"okved2_{s}" for s in ascii_lowercase[:19]]

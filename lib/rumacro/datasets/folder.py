@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
-from rumacro.datasets import catalogue, rosstat, units
+from rumacro.datasets import catalogue, expenditure, rosstat, units
 from rumacro.datasets.readers.files import is_workbook, read_grids
 from rumacro.datasets.readers.grid import Grid, NoTableError
 from rumacro.datasets.readers.headers import UNTITLED, as_name
@@ -110,6 +110,9 @@ def _is_description(path: Path) -> bool:
 
 def _in_file(path: Path, known: Mapping[str, str]) -> Iterator[tuple[Grid, str, Values]]:
     grids = read_grids(path)
+    if accounts := expenditure.tables(grids):
+        yield from accounts
+        return
     # A sheet that uses our names is the user's own, even under a title copied from Rosstat.
     recognised = [None if _names_in(grid, known) else rosstat.recognise(grid) for grid in grids]
     # Of a publication, or of someone's working file, we take only the sheets that are meant for us.

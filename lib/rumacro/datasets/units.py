@@ -28,6 +28,8 @@ def slip(entry: Entry, theirs: pd.Series, ours: pd.Series | None) -> str | None:
     if entry.typical and not entry.typical[0] <= _median_of_positive(theirs) <= entry.typical[1]:
         low, high = entry.typical
         return f"its median is {median:.4g}, outside {low:,} to {high:,}.{_likely(entry, median)}"
+    if entry.measure == "signed":
+        return None
     if entry.measure == "free":
         return f"it is {_at(theirs, theirs < 0)}." if (theirs < 0).any() else None
     if entry.measure == "growth":

@@ -1,44 +1,34 @@
 """From official statistics to the eight cycles of section 3.1.
 
 The paper's own tables (national accounts in 2003 and 2008 prices) are not in `data/`,
-so the series are rebuilt from a later vintage. `Recipe` names every choice that this leaves open.
+so the series are rebuilt from a later vintage, unless the user supplies them.
 """
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from rumacro.datasets import Statistics, load_statistics, seasonal
+from rumacro.datasets import Statistics, load_statistics
 from rumacro.errors import DataError, ParameterError
+from rumacro.polbin2014.accounts import Source, accounts, quarterly_means
 from rumacro.polbin2014.model import OBSERVABLES
-from rumacro.validation import check_fields, within
+from rumacro.polbin2014.recipe import END, START, Recipe
 
-START, END = "1995Q1", "2012Q4"  # the paper's sample
+__all__ = [
+    "END",
+    "START",
+    "Recipe",
+    "build",
+    "cycles",
+    "expenditure_shares",
+    "levels",
+    "observables",
+    "sample",
+]
+
 MIN_QUARTERS = 24
-_BASE_YEAR = 2003
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """The defaults follow the paper's words, except that depreciation is not seasonally adjusted."""
-
-    hp_lambda: float = within("(0, inf)", 1600.0)
-    cycle: Literal["ratio", "log"] = "ratio"  # level over its trend less one, or the cycle of the log
-    adjustment: Literal["X-13", "X-13, no outliers", "STL"] = "X-13"  # STL anyway where X-13 is missing
-    volumes: Literal["OECD", "Rosstat"] = "OECD"  # of consumption and imports, up to 2010
-    investment: Literal["with inventories", "multiplicative", "residual", "fixed"] = "with inventories"
-    output: Literal["C + I - M", "GDP - X"] = "C + I - M"
-    wage_deflator: Literal["consumption", "CPI"] = "consumption"
-    relative_price: Literal["deflators", "real exchange rate"] = "deflators"
-    depreciation: Literal["log", "adjusted", "ratio", "unfiltered", "last month", "dollar"] = "log"
-    exports: Literal["goods", "goods and services"] = "goods"
-
-    def __post_init__(self) -> None:
-        check_fields(self)
 
 
 def observables(
@@ -72,9 +62,9 @@ def sample(start: str, end: str) -> pd.PeriodIndex:
 def levels(statistics: Statistics, start: str, end: str, recipe: Recipe) -> pd.DataFrame:
     """The seasonally adjusted series before detrending, with volumes in 2003 roubles."""
     quarters = sample(start, end)
-    chosen = _all_levels(_Source(statistics, recipe, max(quarters[-1], pd.Period(END)))).reindex(quarters)
+    chosen = _all_levels(Source(statistics, recipe, max(quarters[-1], pd.Period(END)))).reindex(quarters)
     if chosen.isna().to_numpy().any():
-        complete = _all_levels(_Source(statistics, recipe, None)).dropna().index
+        complete = _all_levels(Source(statistics, recipe, None)).dropna().index
         raise DataError(
             f"The sample {start} to {end} is outside the data: all eight series can be built from "
             f"{complete[0]} to {complete[-1]}."
@@ -89,7 +79,7 @@ def cycles(adjusted: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
     table = {}
     for name, series in adjusted.items():
         cycle, trend = hpfilter(series, recipe.hp_lambda)
-        if name == "depreciation":  # already a rate
+        if name == "depreciation" and recipe.depreciation != "gross rate":  # already a fraction
             table[name] = series - series.mean() if recipe.depreciation == "unfiltered" else cycle
         elif (series if recipe.cycle == "log" else trend).min() <= 0:
             raise DataError(
@@ -108,117 +98,30 @@ def expenditure_shares(statistics: Statistics, start: str, end: str, linked: boo
 
     Unless `linked`, they come from Rosstat's values alone, which end in 2010 and have a lower GDP.
     """
-    source = _Source(statistics, Recipe(), pd.Period(END, "Q"))
+    source = Source(statistics, Recipe(), pd.Period(END, "Q"))
     gdp, exports, imports, investment = (
-        (
-            source.nominal(f"{name}_nominal", f"{name}_nominal_sa")
-            if linked
-            else source.quarterly(f"{name}_nominal")
-        ).reindex(sample(start, end))
+        (source.nominal(name) if linked else source.quarterly(f"{name}_nominal")).reindex(sample(start, end))
         for name in ("gdp", "exports", "imports", "gross_capital_formation")
     )
     spending = gdp - exports + imports
     return {"imports": (imports / spending).mean(), "consumption": 1 - (investment / spending).mean()}
 
 
-@dataclass(frozen=True)
-class _Source:
-    """Raw series at quarterly frequency. Seasonal adjustment sees 1995Q1 to `last`, as the paper's did."""
-
-    statistics: Statistics
-    recipe: Recipe
-    last: pd.Period | None
-
-    def quarterly(self, name: str) -> pd.Series:
-        series = self.statistics.series(name)
-        return series if series.index.freqstr.startswith("Q") else _quarterly_means(series)
-
-    def adjust(self, series: pd.Series, log: bool | None = None) -> pd.Series:
-        return seasonal.adjust(
-            series.loc[pd.Period(START, "Q") : self.last],
-            log=log,
-            outliers=self.recipe.adjustment != "X-13, no outliers",
-            using="STL" if self.recipe.adjustment == "STL" else None,
-        )
-
-    def adjusted(self, name: str) -> pd.Series:
-        return self.adjust(self.quarterly(name))
-
-    def nominal(self, rosstat: str, oecd: str) -> pd.Series:
-        """The OECD's adjusted values, which start in 2003, carried back with Rosstat's."""
-        return _carried_back(self.quarterly(oecd), self.adjusted(rosstat))
-
-
-def _all_levels(source: _Source) -> pd.DataFrame:
-    official, recipe = source.quarterly, source.recipe
-
-    households = _valued(
-        official("hh_npish_consumption_real_sa"), official("hh_npish_consumption_nominal_sa")
-    )
-    government = _valued(official("govt_consumption_real_sa"), official("govt_consumption_nominal_sa"))
-    imports = _valued(official("imports_real_sa"), official("imports_nominal_sa"))
-    if recipe.volumes == "Rosstat":
-        households = _valued(_extended(source.adjusted("hh_consumption_real"), households), households)
-        imports = _valued(_extended(source.adjusted("imports_real"), imports), imports)
-    consumption = households + government
-    investment = _investment(source)
-    output = consumption + investment - imports
-    if recipe.output == "GDP - X" or recipe.investment == "residual":
-        gdp = _valued(official("gdp_real_sa"), official("gdp_nominal_sa"))
-        output = gdp - _valued(official("exports_real_sa"), official("exports_nominal_sa"))
-    if recipe.investment == "residual":
-        investment = output - consumption + imports
-
-    export_value = source.nominal("exports_nominal", "exports_nominal_sa")
-    if recipe.relative_price == "deflators":
-        import_value = source.nominal("imports_nominal", "imports_nominal_sa")
-        output_value = source.nominal("gdp_nominal", "gdp_nominal_sa") - export_value
-        relative_price = (import_value / imports) / (output_value / output)
-    else:
-        relative_price = 1 / official("reer")
-
+def _all_levels(source: Source) -> pd.DataFrame:
+    series, recipe = accounts(source), source.recipe
+    if recipe.relative_price == "real exchange rate":
+        series["relative_price"] = 1 / source.quarterly("reer")
+    if recipe.wage_deflator == "CPI":
+        prices = quarterly_means((source.statistics.series("cpi_mom") / 100).cumprod())
+        series["real_wage"] = source.adjusted("nominal_wage") / source.adjust(prices)
     if recipe.exports == "goods":
-        exports = source.adjusted("goods_exports_usd")
+        series["exports"] = source.adjusted("goods_exports_usd")
     else:
-        exports = export_value / official("rub_per_usd")
-
-    return pd.DataFrame(
-        {
-            "output": output,
-            "consumption": consumption,
-            "investment": investment,
-            "real_wage": source.adjusted("nominal_wage") / _consumer_prices(source, consumption),
-            "imports": imports,
-            "relative_price": relative_price,
-            "depreciation": _depreciation(source),
-            "exports": exports,
-        }
-    )[OBSERVABLES]
+        series["exports"] = source.nominal("exports") / source.quarterly("rub_per_usd")
+    return pd.DataFrame(series | {"depreciation": _depreciation(source)})[OBSERVABLES]
 
 
-def _investment(source: _Source) -> pd.Series:
-    official = source.quarterly
-    if source.recipe.investment == "fixed":
-        volume = official("fixed_capital_formation_real_sa")
-        return _valued(volume, official("fixed_capital_formation_nominal_sa"))
-    value = official("gross_capital_formation_nominal_sa")
-    later = value / official("gross_capital_formation_deflator_sa")
-    log = source.recipe.investment == "multiplicative" or None
-    return _valued(_extended(source.adjust(official("gross_capital_formation_real"), log), later), value)
-
-
-def _consumer_prices(source: _Source, consumption: pd.Series) -> pd.Series:
-    if source.recipe.wage_deflator == "CPI":
-        return source.adjust(_quarterly_means((source.statistics.series("cpi_mom") / 100).cumprod()))
-    value = source.quarterly("hh_npish_consumption_nominal_sa") + source.quarterly(
-        "govt_consumption_nominal_sa"
-    )
-    # Before 2003 the tables value households' consumption only.
-    early = source.adjusted("hh_consumption_nominal") / source.adjusted("hh_consumption_real")
-    return _carried_back((value / consumption).dropna(), early)
-
-
-def _depreciation(source: _Source) -> pd.Series:
+def _depreciation(source: Source) -> pd.Series:
     choice = source.recipe.depreciation
     change = -np.log(source.quarterly("neer_last_month")).diff()
     if choice != "last month":
@@ -226,35 +129,6 @@ def _depreciation(source: _Source) -> pd.Series:
         change = np.log(rate).diff().combine_first(change)  # quarterly means wherever they exist
     if choice == "adjusted":
         return source.adjust(change.dropna(), log=False)
+    if choice == "gross rate":
+        return source.adjust(np.exp(change.dropna()))
     return np.expm1(change) if choice == "ratio" else change
-
-
-def _quarterly_means(monthly: pd.Series) -> pd.Series:
-    groups = monthly.groupby(monthly.index.asfreq("Q"))
-    return groups.mean()[groups.count() == 3]
-
-
-def _base_total(series: pd.Series) -> float:
-    year = series[series.index.year == _BASE_YEAR].dropna()
-    if len(year) < 4:
-        raise DataError(
-            f"{series.name or 'Each series'} must cover {_BASE_YEAR}, where the series are linked."
-        )
-    return float(year.sum())
-
-
-def _valued(index: pd.Series, value: pd.Series) -> pd.Series:
-    """`index` rescaled to have the total of `value` in the base year."""
-    return index * _base_total(value) / _base_total(index)
-
-
-def _carried_back(later: pd.Series, earlier: pd.Series) -> pd.Series:
-    return later.combine_first(_valued(earlier, later))
-
-
-def _extended(earlier: pd.Series, later: pd.Series) -> pd.Series:
-    """`earlier`, then growing as `later` does."""
-    last = earlier.index[-1]
-    if last not in later.index:
-        return earlier
-    return earlier.combine_first(later.loc[last:] * earlier[last] / later[last])

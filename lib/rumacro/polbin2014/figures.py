@@ -35,6 +35,27 @@ def cycles(observables: pd.DataFrame) -> Figure:
     return figure
 
 
+def recipes(levels: Mapping[str, pd.DataFrame], cycles: Mapping[str, pd.DataFrame], official: str) -> Figure:
+    """Output's cycle and the level of investment from 2006, with the entry `official` in black."""
+    figure, axes = panels(1, 2, height=3.8)
+    colours = iter([PALETTE[0], PALETTE[3]])
+    for name, level in levels.items():
+        look = {"color": PAPER, "ls": "--"} if name == official else {"color": next(colours)}
+        output, investment = (
+            100 * cycles[name]["output"].loc["2006":"2017"],
+            level["investment"].loc["2006":"2010"],
+        )
+        axes[0].plot(_years(output.index), output, lw=1.3, label=name, **look)
+        axes[1].plot(_years(investment.index), 100 * investment / investment.mean(), lw=1.3, **look)
+    axes[0].axhline(0, color=_GREY, lw=0.6)
+    axes[0].set(title="domestic output", ylabel="deviation from trend, %")
+    axes[1].set(title="investment", ylabel="mean of 2006-2010 = 100")
+    for ax in axes:
+        ax.locator_params(axis="x", integer=True, nbins=7)
+    shared_legend(figure)
+    return figure
+
+
 def priors_and_posteriors(estimates: Mapping[str, Estimate], printed_means: pd.Series) -> Figure:
     figure, axes = panels(5, 5, height=8.2)
     draws = {run: estimate.draws for run, estimate in estimates.items()}

@@ -1,6 +1,6 @@
 """Rewrites values.json with what Dynare gives: `python -m tests.polbin2014.dynare.regenerate`.
 
-observables.csv is a frozen copy of `observables()`, so the check does not depend on X-13's platform.
+observables.csv is one fixed set of the eight cycles, so the check depends on neither X-13 nor the recipe.
 """
 
 import json

@@ -1,0 +1,74 @@
+"""Each series that we build, against an official one that had no part in building it."""
+
+import numpy as np
+import pandas as pd
+
+from rumacro.datasets import Statistics
+from rumacro.polbin2014.accounts import Source, gdp_less_exports, quarterly_means
+from rumacro.polbin2014.linking import aggregate, carried_back
+from rumacro.polbin2014.model import label
+from rumacro.polbin2014.recipe import Recipe
+
+RECESSIONS = (1998, 2009, 2015)
+
+# The first three rest on one identity of the accounts, so they are one test seen from three sides.
+AGAINST = {
+    "output": "GDP less exports",
+    "consumption": "GDP less net exports and investment",
+    "investment": "GDP less net exports and consumption",
+    "real_wage": "all employees' pay over the CPI",
+    "imports": "none: the official series as it stands",
+    "relative_price": "the real effective exchange rate, inverted",
+    "depreciation": "the rouble price of the dollar",
+    "exports": "exports in the national accounts, in dollars",
+}
+
+
+def counterparts(statistics: Statistics) -> pd.DataFrame:
+    """The quarterly levels of the series in `AGAINST`, under the default recipe's names for ours."""
+    source = Source(statistics, Recipe(), None)
+    series = source.quarterly
+    value = series("gross_capital_formation_nominal_sa")
+    volume = (value / series("gross_capital_formation_deflator_sa")).dropna()
+    investment = carried_back(volume, series("gross_capital_formation_real")), value
+
+    def spending_less(*parts: tuple[pd.Series, pd.Series]) -> pd.Series:
+        less = [(volume, -value) for volume, value in [source.official("exports"), *parts]]
+        return aggregate([source.official("gdp"), source.official("imports"), *less], lambda year: year - 1)
+
+    # The two tables of pay do not overlap, so 2011 has no growth.
+    later_pay = series("compensation_of_employees_sa")
+    pay = series("compensation_of_employees").combine_first(later_pay.mask(later_pay.index.year == 2011))
+    return pd.DataFrame(
+        {
+            "output": gdp_less_exports(source),
+            "consumption": spending_less(investment),
+            "investment": spending_less(*map(source.official, ["hh_npish_consumption", "govt_consumption"])),
+            "real_wage": pay / quarterly_means((statistics.series("cpi_mom") / 100).cumprod()),
+            "relative_price": 1 / series("reer"),
+            "depreciation": series("rub_per_usd"),
+            "exports": source.nominal("exports") / series("rub_per_usd"),
+        }
+    )
+
+
+def annual_growth(levels: pd.DataFrame) -> pd.DataFrame:
+    """Per cent on the year before, for whole years."""
+    totals = levels.groupby(levels.index.year).sum(min_count=4)
+    return 100 * (totals / totals.shift() - 1)
+
+
+def series_checks(levels: pd.DataFrame, statistics: Statistics) -> pd.DataFrame:
+    """Our annual growth against the official: overall, and in each recession that `levels` covers."""
+    ours = annual_growth(levels.assign(depreciation=np.exp(levels["depreciation"].cumsum())))
+    official = annual_growth(counterparts(statistics)).reindex_like(ours)
+    table = pd.DataFrame(
+        {
+            "against": AGAINST,
+            "correlation": ours.corrwith(official),
+            "mean gap": (ours - official).abs().mean(),
+        }
+    )
+    for year in ours.index.intersection(RECESSIONS):
+        table[f"{year}: ours"], table[f"{year}: official"] = ours.loc[year], official.loc[year]
+    return table.loc[list(AGAINST)].rename(index=label).rename_axis("series")
