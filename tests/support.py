@@ -1,3 +1,5 @@
+import csv
+import io
 import subprocess
 import sys
 from pathlib import Path
@@ -22,6 +24,16 @@ def assert_matches_kept(card):
 def rumacro(*arguments, **options):
     """The command line in a process of its own."""
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options)
+
+
+def edit_cell(file, row, column, change):
+    """Change one number in the line that starts with `row`; returns its old and new text."""
+    header, *lines = csv.reader(io.StringIO(file.read_text(encoding="utf-8")))
+    line, place = next(line for line in lines if line[: len(row)] == row), header.index(column)
+    old, line[place] = line[place], f"{change(float(line[place])):.8g}"
+    with file.open("w", encoding="utf-8", newline="") as out:
+        csv.writer(out).writerows([header, *lines])
+    return old, line[place]
 
 
 def snapshot(folder):

@@ -33,11 +33,18 @@ def check_run(paper, folder, notebook):
     assert all((folder / file).is_file() for file in exhibits.query("status != 'needs data'")["file"])
     card = read_table(folder / "scorecard.csv")
     assert list(zip(card["exhibit"], card["item"], strict=True)) == Scorecard(paper).unscored()
+    assert 3 <= len(findings := read_table(folder / "findings.csv")) <= 6
+    cells = nbformat.read(notebook, 4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    sections = {highlight["section"] for highlight in read_run(folder)["highlights"]}
+    assert sections <= set(re.findall(r"^#+ (.+)$", prose, re.MULTILINE))
     shown = outputs(notebook)
     assert [output for output in shown if output.output_type in ("stream", "error")] == []
     text = notebook.read_text(encoding="utf-8")
     assert not re.search(r'widget-view|iopub|[" (]/(home|Users|root|tmp|work|usr)/', text)
-    return shown[0]["data"]["text/markdown"]
+    top = shown[0]["data"]["text/markdown"]
+    assert all(finding in top for finding in findings["finding"])
+    return top
 
 
 @each_paper
@@ -55,6 +62,7 @@ def test_the_committed_notebook_made_the_committed_results(paper):
     run = read_run(folder)
     assert run["replication"]
     assert run["summary"]
+    assert run["highlights"]
     assert run["summary"] in check_run(paper, folder, notebook)
     for output in outputs(notebook):
         if (file := output.get("metadata", {}).get("rumacro", {}).get("file", "")).endswith(".png"):
@@ -77,8 +85,6 @@ def test_each_cause_has_its_evidence(paper):
 )
 def test_the_committed_chains_converged(paper, ess):
     diagnostics = pd.read_csv(RESULTS / paper / "diagnostics.csv")
-    # Ponomareva's experiments on the priors are short by design, say so, and give no exhibit of the paper.
-    diagnostics = diagnostics[~diagnostics["run"].str.startswith("short experiment")]
     assert len(diagnostics)
     assert diagnostics.query("not (r_hat <= 1.01 and ess_bulk >= @ess)").to_dict("records") == []
 
@@ -91,9 +97,10 @@ def test_the_parameters_cell_is_the_papers_settings(paper):
     assert set(cell) - set(parameters.RUN_OPTIONS) == {field.name for field in fields(settings)}
 
 
-def test_both_scoreboards_are_current():
+def test_the_generated_pages_are_current():
     folders = {paper: RESULTS / paper for paper in PAPERS}
     assert (RESULTS / "README.md").read_text(encoding="utf-8") == scoreboard.page(folders)
+    assert (ROOT / "docs" / "findings.md").read_text(encoding="utf-8") == scoreboard.findings_page(folders)
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert "<!-- scoreboard -->" in readme
     assert readme == scoreboard.refreshed(readme, folders)

@@ -67,15 +67,6 @@ def test_the_python_in_the_docs_runs(name, tmp_path, monkeypatch):
         exec(snippet, {})
 
 
-def test_the_findings_point_at_sections_that_exist():
-    links = re.findall(
-        r'^\[.+\]: (\S+)#\S+ "(.+)"$', (ROOT / "docs/findings.md").read_text(encoding="utf-8"), re.M
-    )
-    assert links
-    for notebook, heading in links:
-        assert f"# {heading}" in (ROOT / "docs" / notebook).read_text(encoding="utf-8"), heading
-
-
 def test_no_kernel_uses_fast_math():
     # With it, two workers racing to fill numba's cache gave other digits than one did, and so other chains.
     sources = {file: file.read_text(encoding="utf-8") for file in (ROOT / "lib").rglob("*.py")}

@@ -14,7 +14,7 @@ from rumacro.report.verdicts import judge
         ("deterministic", "1.25", 1.2449, {}, "differs"),
         ("deterministic", "1.250", 1.249, {}, "differs"),
         ("deterministic", "1.250", 1.249, {"input_rounding": 0.001}, "match"),
-        ("deterministic", "1.25", math.nan, {}, "differs"),
+        ("deterministic", "1.25", math.nan, {}, "unavailable"),
         ("sampled", "0.50", 0.534, {"mcse": 0.01}, "match"),
         ("sampled", "0.50", 0.536, {"mcse": 0.01}, "differs"),
         ("rebuilt", "0.5", 0.69, {"their_interval": (0.3, 0.7)}, "consistent"),

@@ -79,7 +79,7 @@ def test_a_parameter_goes_to_the_papers_that_have_it(project):
     assert [job.overrides for job in jobs] == [{}, {"seed": 7}, {"seed": 7}, {"seed": 7}]
 
 
-@pytest.mark.parametrize(("text", "message"), [("{", "is damaged"), ('{"format": 2}', "has format 2")])
+@pytest.mark.parametrize(("text", "message"), [("{", "is damaged"), ('{"format": 3}', "has format 3")])
 def test_another_papers_unreadable_results_are_named_first(project, capsys, text, message):
     (project / "results" / "polbin2014").mkdir(parents=True)
     (project / "results" / "polbin2014" / "run.json").write_text(text)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from rumacro.cli import main
+from rumacro.report.scoreboard import MARK
 from rumacro.runner import publishing
 from tests.support import COMMAND, snapshot
 
@@ -35,17 +36,27 @@ def test_a_run_replaces_results_whole_in_this_python_and_repeats_exactly(
     )
     monkeypatch.setenv("JUPYTER_PATH", str(project / "jupyter"))
     (project / "README.md").write_text("Mine.\n<!-- scoreboard -->\n<!-- /scoreboard -->\n")
+    (project / "docs").mkdir()
+    (project / "docs" / "findings.md").write_text(MARK)
 
     assert main(["run", "styrin2024"]) == 0
     assert "1 match, 1 differ" in capsys.readouterr().out
     assert (previous / "table_1.csv").read_text() == f"{sys.executable} 1.0"
     assert not (previous / "table_old.csv").exists()
     assert "(../notebooks/styrin2024.ipynb)" in (project / "results" / "README.md").read_text()
-    assert "| 1 | 1 | 0 | 1 | 0 |" in (project / "README.md").read_text()
+    assert "| 2 (1) | 0 |" in (project / "README.md").read_text()
+    assert "It holds." in (project / "docs" / "findings.md").read_text()
     first = snapshot(project)
     assert b'"execution_count": 3' in first[Path("notebooks/styrin2024.ipynb")]
     assert main(["run", "styrin2024"]) == 0
     assert snapshot(project) == first
+
+
+def test_a_findings_page_of_the_users_own_is_kept(project):
+    (project / "docs").mkdir()
+    (project / "docs" / "findings.md").write_text("Mine.")
+    assert main(["run", "styrin2024"]) == 0
+    assert (project / "docs" / "findings.md").read_text() == "Mine."
 
 
 @pytest.mark.parametrize(

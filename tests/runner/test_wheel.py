@@ -5,6 +5,7 @@ import sysconfig
 import venv
 
 from rumacro import paths
+from rumacro.papers import PAPERS
 from tests.support import ROOT, snapshot
 
 
@@ -28,6 +29,8 @@ def test_the_installed_wheel_runs_outside_the_checkout(tmp_path):
     assert run("-c", "from rumacro import paths; print(paths.DATA)").startswith(str(packages))
     assert snapshot(packages / "rumacro" / "_bundled" / "data") == snapshot(paths.DATA)
     assert (packages / "rumacro" / "report" / "site" / "templates" / "paper.html").exists()
+
+    assert run(python.with_name("rumacro"), "verify", ROOT / "results").count(": reproduced.") == len(PAPERS)
 
     before = snapshot(ROOT / "results")
     options = ["--quick", "-p", "sigma", "2", "--export", "latex", "--export", "pdf", "--out", "out"]

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 from urllib.parse import unquote, urlsplit
 
 import numpy as np
+import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
@@ -73,6 +74,9 @@ def test_the_index_stands_alone(browser, site):
     for seen in open_page(browser, site, "index"):
         check_self_contained(seen, site)
         assert seen.page.locator(".board tbody tr").count() == len(PAPERS)
+        findings = pd.concat(read_table(ROOT / "results" / paper / "findings.csv") for paper in PAPERS)
+        first = seen.page.locator("table").first
+        assert first.locator("td + td strong").all_inner_texts() == list(findings["verdict"])
 
 
 def test_a_page_stands_alone_and_opens_on_its_verdict(opened, site):
@@ -116,10 +120,10 @@ def test_a_moved_slider_shows_what_python_gives(opened):
 def test_the_scorecard_filters_by_verdict(opened):
     card = read_table(ROOT / "results" / opened.name / "scorecard.csv")
     opened.page.locator("#all-rows input[value=differs]").check()
-    assert (
-        opened.page.locator("#all-rows tbody tr:not([hidden])").count()
-        == (card["verdict"] == "differs").sum()
-    )
+    shown = opened.page.locator("#all-rows tbody tr:not([hidden])")
+    assert shown.count() == len(card.query("verdict == 'differs'"))
+    opened.page.get_by_label("tests only").check()
+    assert shown.count() == len(card.query("verdict == 'differs' and evidence == 'test'"))
 
 
 def test_a_folder_with_other_files_is_not_replaced(tmp_path, capsys):

@@ -58,7 +58,7 @@ def describe_counts(card: pd.DataFrame) -> str:
     if "evidence" not in card:
         return f"All rows, ungraded: {describe_verdicts(card)}"
     tests, everything = evidence.headline(card), evidence.tally(card)
-    others = f"{everything.rows - tests.rows} rows ({everything.differ - tests.differ} differ)"
+    others = f"{everything.rows - tests.rows} more ({everything.differ - tests.differ} differing)"
     unavailable = f", and {len(card) - everything.rows} unavailable" * (len(card) > everything.rows)
     return (
         f"Of {tests.rows} numbers and claims that could have failed, {tests.agree} agree "

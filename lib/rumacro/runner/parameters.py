@@ -3,7 +3,6 @@
 import ast
 import json
 from collections.abc import Mapping
-from dataclasses import fields
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -52,11 +51,8 @@ def settings_class(paper: str) -> Any:
 
 def checked(paper: str, values: Mapping[str, Any]) -> Any:
     """The paper's `Settings` at these values, which refuses a wrong type or range."""
-    settings = settings_class(paper)
-    if missing := [field.name for field in fields(settings) if field.name not in values]:
-        raise ParameterError(f"{paper}: the `parameters` cell lacks {', '.join(missing)}.")
     try:
-        return from_namespace(settings, values)
+        return from_namespace(settings_class(paper), values)
     except RumacroError as error:
         raise ParameterError(f"{paper}: {error}") from None
 

@@ -106,7 +106,7 @@ def _caveats(run: Stored, committed: Stored) -> list[str]:
     caveats = []
     if run.is_format_1 or committed.is_format_1:
         alone = len(run.scorecard.keys() ^ committed.scorecard.keys())
-        left_out = f", and {alone} rows are on one side only" if alone else ""
+        left_out = f"; rows on one side only are left out ({alone})" if alone else ""
         caveats.append(f"Format 1 has no findings or readings{left_out}.")
     if changed := [*parameters, *(file for file in files if not file.startswith("published/"))]:
         caveats.append(f"These inputs changed between the two releases: {'; '.join(changed)}.")

@@ -115,9 +115,9 @@ def _lines(file: Path) -> list[list[str]]:
         raise _damaged(file, "it is empty")
     width = len(numbered[0][1])
     for number, line in numbered:
-        if len(line) < width or any(line[width:]):
+        if len(line) != width:
             raise _damaged(file, f"line {number} has {len(line)} fields, and the first has {width}")
-    lines = [line[:width] for _, line in numbered]
+    lines = [line for _, line in numbered]
     return lines if separator == "," else [[_with_point(cell) for cell in line] for line in lines]
 
 
