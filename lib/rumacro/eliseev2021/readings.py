@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from rumacro.eliseev2021.national.model import multipliers
-from rumacro.eliseev2021.national.modes import find_modes, select
+from rumacro.eliseev2021.national.modes import find_modes, select, uphill_from_the_prior
 from rumacro.eliseev2021.national.variants import PRIORS, paper_variants
 from rumacro.eliseev2021.regional.equations import direct_pass_through
 from rumacro.eliseev2021.regional.estimation import Fit, Problem
@@ -28,6 +28,7 @@ __all__ = ["by_matrix", "combine", "name_of", "national", "regional", "regional_
 _CHOICES = registered_choices("eliseev2021")
 _NATIONAL = {name: _CHOICES[name].options for name in ("anchor", "mode", "prior s.d. of δ")}
 _REGIONAL = {name: _CHOICES[name].options for name in ("spatial matrix", "district map", "θ_N's 0.39")}
+_MODE_RULES = {"expected signs": select, "uphill from the prior": uphill_from_the_prior}
 _MAPS = {"January 2018": "jan_2018", "December 2018": "dec_2018"}
 DEFAULT = {name: choice.default for name, choice in _CHOICES.items()}
 
@@ -98,7 +99,7 @@ def _at_modes(settings: Settings, anchor: str, delta_sd: str) -> list[dict[str, 
             continue
     rows = []
     for rule in _NATIONAL["mode"]:
-        modes = {name: found[0] if rule == "highest" else select(found) for name, found in peaks.items()}
+        modes = {name: _MODE_RULES[rule](found) for name, found in peaks.items()}
         at = {name: mode.variant.parameters(mode.theta) for name, mode in modes.items()}
         cpi = pd.Series({name: multipliers(p).at["p", "s"] for name, p in at.items()}, dtype=float)
         cpi = cpi.reindex(["BL", "ALT2", "ALT3", "ALT4"])

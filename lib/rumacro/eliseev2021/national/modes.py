@@ -162,6 +162,12 @@ def select(modes: list[Mode]) -> Mode:
     return max(passing or modes, key=lambda mode: mode.log_posterior)
 
 
+def uphill_from_the_prior(modes: list[Mode]) -> Mode:
+    """The peak that a climb along the ridge reaches from delta's prior mean, whatever its signs."""
+    start = modes[0].variant.prior_means[_DELTA]
+    return min(modes, key=lambda mode: max(mode.basin[0] - start, start - mode.basin[1]))
+
+
 def vanishing_export_shock(mode: Mode) -> Array:
     """The mode's theta with delta and psi moved to where omega is zero in both periods.
 
