@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
@@ -111,6 +111,14 @@ def test_the_sign_tests_pass_over_a_higher_mode(mode):
 
 def test_a_lower_mode_beside_a_higher_one_is_not_lost():
     assert len(find_modes(VARIANTS["ALT5"])) == 2
+
+
+@settings(max_examples=6, deadline=None, derandomize=True)
+@given(st.floats(1.5, 3.5))
+@example(2.0)
+@example(2.2)
+def test_neither_mode_is_lost_to_a_search_that_stalls(prior_mean):
+    assert len(find_modes(replace(BASELINE, priors=BASELINE.priors | {"delta": (prior_mean, 1.25)}))) == 2
 
 
 def test_the_export_shock_can_vanish(mode):

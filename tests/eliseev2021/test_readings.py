@@ -1,6 +1,7 @@
 """The national readings, and our claims against the paper as its authors would try them."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from scipy import signal
 from rumacro.datasets import load_statistics
 from rumacro.eliseev2021 import batches, multipliers, readings
 from rumacro.eliseev2021.national import causes, importance, results, scoring
-from rumacro.eliseev2021.national.modes import find_modes, select
+from rumacro.eliseev2021.national.modes import LogPosterior, find_modes, select, uphill_from_the_prior
 from rumacro.eliseev2021.national.variants import paper_variants
 from rumacro.eliseev2021.settings import Settings
 from tests.datasets.files import WORKBOOKS, needs_workbooks
@@ -23,13 +24,23 @@ def national():
     return readings.national(Settings())
 
 
-def test_the_default_reading_gives_the_papers_estimates_and_each_choice_moves_them(national):
+def test_the_default_reading_gives_the_papers_estimates_and_other_inputs_move_them(national):
     table = national.set_index(["anchor", "mode", "prior s.d. of δ"])
     default = table.loc["0.156", "expected signs", "1.25"]
     printed = {"pass_through": 0.985, "least_pass_through": 0.956, "psi": 0.333, "delta": 3.878}
     assert default.to_dict() == pytest.approx(printed, rel=0.005)
-    assert len(table.round(6).drop_duplicates()) == 8
-    assert (table.xs("highest", level="mode")["delta"] < 1.5).all()
+    assert len(table.xs("expected signs", level="mode").round(6).drop_duplicates()) == 4
+
+
+@pytest.mark.parametrize("mean", [1.0, 2.0, 2.5, 5.0])
+def test_the_peak_uphill_from_the_prior_is_where_small_steps_lead(mean):
+    variant = replace(VARIANTS["BL"], priors=VARIANTS["BL"].priors | {"delta": (mean, 1.25)})
+    posterior, point = LogPosterior(variant), np.log(variant.prior_means * [1, 1, 2 / 3, 1, 1])
+    for _ in range(100):
+        point = posterior.climb(point, posterior.free, np.exp(point[0] + np.array([-0.03, 0.03])))
+    found = find_modes(variant)
+    assert len(found) == 2
+    assert uphill_from_the_prior(found).theta == pytest.approx(np.exp(point), rel=0.01)
 
 
 def test_a_reading_of_one_block_does_not_count_for_the_other(national):

@@ -51,13 +51,16 @@ def _estimates(p: Parameters, rate: str, benchmark: str) -> dict[str, str | floa
     effects = effects_of_the_loss(p, benchmark)
     grid = solve_grid(p, np.linspace(0, p.kappa, _GRID_POINTS), np.linspace(0, p.chi, _GRID_POINTS))
     inflation = 100 * grid["pi1"].unstack().to_numpy()
+    least_slope = min(np.diff(inflation, axis=axis).min() for axis in (0, 1))
+    # These two do not turn on the benchmark, and would count twice.
+    once = 1.0 if benchmark == BENCHMARKS[0] else np.nan
     return {
         "world rate": rate,
         "benchmark": benchmark,
-        "inflation_free": effects.at["no restrictions", "inflation"],
+        "inflation_free": once * effects.at["no restrictions", "inflation"],
         "inflation_financial": effects.at["financial only", "inflation"],
         "inflation_import": effects.at["import only", "inflation"],
         "inflation_both": effects.at["both", "inflation"],
-        "least_slope": min(np.diff(inflation, axis=axis).min() for axis in (0, 1)),
+        "least_slope": once * least_slope,
         "rate_both": effects.at["both", "policy rate"],
     }

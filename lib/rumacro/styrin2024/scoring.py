@@ -77,7 +77,7 @@ def _score_numbers(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
 
 def _score_levels(card: Scorecard, p: Parameters, grid: pd.DataFrame) -> None:
     before = before_the_shock(p)
-    at_zeros = _levels(p, before._make([0.0] * len(before)), 0 * grid)
+    at_zeros = _levels(p, Equilibrium(*[0.0] * len(before)), 0 * grid)
     for item, (holds, note) in _levels(p, before, grid).items():
         card.claim("section_4.2", item, holds, note, null=at_zeros[item][0])
 

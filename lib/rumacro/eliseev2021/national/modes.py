@@ -22,6 +22,7 @@ from rumacro.errors import ModelError
 
 _HIGHEST_DELTA, _RIDGE_POINTS = 12.0, 70
 _DELTA, _PSI = ESTIMATED.index("delta"), ESTIMATED.index("psi")
+_SEARCHES = 3
 _IMAGINARY_STEP = 1e-30
 _DIFFERENCE_STEP = 1e-6
 
@@ -62,8 +63,12 @@ class LogPosterior:
 
         limits = {_DELTA: tuple(np.log(basin)), _PSI: (-12, 0)}
         bounds = [limits.get(index, (-12, 6)) for index in moving]
-        found = minimize(descent, start[moving], jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-11)
-        point[moving] = found.x
+        # psi's peak is so narrow that a search can stall short of it; a fresh one goes on.
+        for _ in range(_SEARCHES):
+            found = minimize(descent, point[moving], jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-11)
+            point[moving] = found.x
+            if self.is_flat(point, moving):
+                break
         return point
 
     def is_flat(self, log_theta: Array, moving: list[int]) -> bool:
@@ -164,8 +169,12 @@ def select(modes: list[Mode]) -> Mode:
 
 def uphill_from_the_prior(modes: list[Mode]) -> Mode:
     """The peak that a climb along the ridge reaches from delta's prior mean, whatever its signs."""
-    start = modes[0].variant.prior_means[_DELTA]
-    return min(modes, key=lambda mode: max(mode.basin[0] - start, start - mode.basin[1]))
+    variant = modes[0].variant
+    start = variant.prior_means[_DELTA]
+    # The slope there decides: the valleys are known only to a step of the search, and one lies close by.
+    rising = profile(variant, start * np.array([1, 1.001]))["log_posterior"].diff().sum() > 0
+    ahead = [mode for mode in modes if (mode.theta[_DELTA] > start) == rising]
+    return min(ahead or modes, key=lambda mode: abs(mode.theta[_DELTA] - start))
 
 
 def vanishing_export_shock(mode: Mode) -> Array:

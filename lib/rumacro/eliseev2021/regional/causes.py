@@ -53,7 +53,7 @@ def explain_by_refit(card: Scorecard, refit: pd.DataFrame) -> None:
 
 def explain_text(card: Scorecard, markup_correlation: float) -> None:
     """Rows that the paper's own numbers contradict; `markup_correlation` is what its moments imply."""
-    bound = "The paper's own 95% point, 0.74, lies outside too; in our copy the s.d. has 12 for 3."
+    bound = "The paper's own 95% point, 0.74, lies outside the bounds that the s.d. in our copy implies."
     implied = (
         f"The footnote does not define them; with (81)'s, Tables 1 and D4 imply {markup_correlation:.2f}."
     )

@@ -21,14 +21,15 @@ NO_AGGREGATE = "none"
 
 _Row = tuple[str, str, str, float, float]
 _OUTPUT = "real GDP (hours not netted out)"
-_UNCHECKED = ("foreign prices", "consumption weights", "relative price of tradables (ALT5)")
+_UNCHECKED = ("foreign prices", "consumption weights")
 
 
 def series_checks(statistics: Statistics, observed: Observations, gamma_t: float) -> pd.DataFrame:
     """Log growth in per cent a year: our regions averaged with their weights, and the national figure.
 
     Regional wages are known for the ends of the window only, so costs are compared over the whole of it.
-    Exchange rates and world GDP are used as published.
+    Exchange rates and world GDP are used as published. ALT5's price of tradables is the CPI less services,
+    so the rows of goods prices check it too.
     """
     rows = [*_prices(statistics, observed, gamma_t), *_costs(statistics, observed)]
     rows += [(name, NO_AGGREGATE, "", np.nan, np.nan) for name in _UNCHECKED]
