@@ -26,6 +26,11 @@ def within(interval: str, default: T) -> T:
     return field(default=default, metadata={"interval": interval})
 
 
+def added(default: T, interval: str | None = None) -> T:
+    """A field that is newer than some users' notebooks, so that a `parameters` cell may lack it."""
+    return field(default=default, metadata={"interval": interval, "added": True})
+
+
 def check_fields(instance: Any) -> None:
     """Check each field against its annotation and interval; call it from `__post_init__`.
 
@@ -48,7 +53,11 @@ def check_fields(instance: Any) -> None:
 def from_namespace(settings: type[T], namespace: Mapping[str, Any]) -> T:
     """Collect a dataclass from the variables of a notebook's `parameters` cell."""
     owner: type = settings
-    return settings(**{name: namespace[name] for name, _, _ in _declarations(owner)})
+    if missing := [
+        one.name for one in fields(owner) if one.name not in namespace and "added" not in one.metadata
+    ]:
+        raise ParameterError(f"the `parameters` cell lacks {', '.join(missing)}.")
+    return settings(**{one.name: namespace[one.name] for one in fields(owner) if one.name in namespace})
 
 
 @cache
