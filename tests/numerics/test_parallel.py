@@ -34,6 +34,15 @@ def test_results_do_not_depend_on_the_workers_and_use_one_thread(serial, monkeyp
     assert {threads for _, threads in serial} == {1}
 
 
+def test_the_tasks_of_a_task_stay_in_its_process(monkeypatch):
+    def outer():
+        return os.getpid(), parallel.run_tasks(os.getpid, [(), ()], "inner")
+
+    monkeypatch.setenv(parallel.JOBS_VARIABLE, "2")
+    for worker, inner in parallel.run_tasks(outer, [(), ()], "outer"):
+        assert inner == [worker, worker] != [os.getpid()] * 2
+
+
 def test_a_dask_cluster_gives_the_same_results_though_a_worker_dies(serial, monkeypatch, tmp_path):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from joblib import Parallel, cpu_count, delayed, parallel_config
@@ -20,6 +21,7 @@ SCHEDULER_VARIABLE = "RUMACRO_SCHEDULER"
 QUIET_VARIABLE = "RUMACRO_QUIET"
 
 _PATIENCE = 10.0  # seconds to wait for a scheduler
+_inside_task = ContextVar("inside_task", default=False)
 
 
 def worker_count() -> int:
@@ -39,8 +41,11 @@ def run_tasks(
     and keeps the order of floating-point sums independent of the number of workers.
 
     `one_process` is for tasks that run their own threads and share a compilation longer than they are:
-    they take turns in this process, unless there is a cluster.
+    they take turns in this process, unless there is a cluster. The tasks of a task take turns too,
+    since its siblings keep the other workers busy.
     """
+    if _inside_task.get():
+        return [function(*task) for task in tasks]
     calls = [delayed(_on_one_thread)(function, task) for task in tasks]
     is_watched = sys.stderr.isatty() or "ipykernel" in sys.modules
     quiet = bool(os.environ.get(QUIET_VARIABLE)) or not is_watched
@@ -76,5 +81,9 @@ def _back_end(local_workers: int) -> Iterator[None]:
 
 
 def _on_one_thread(function: Callable[..., Result], task: tuple[Any, ...]) -> Result:
-    with threadpool_limits(1):
-        return function(*task)
+    outside = _inside_task.set(True)
+    try:
+        with threadpool_limits(1):
+            return function(*task)
+    finally:
+        _inside_task.reset(outside)
