@@ -1,5 +1,6 @@
 """The drifting VAR at the size of Ponomareva's: against statsmodels, at ten times the size, and by parts."""
 
+import warnings
 from dataclasses import replace
 from functools import partial
 from time import process_time
@@ -11,6 +12,7 @@ from statsmodels.tsa.statespace.simulation_smoother import SIMULATION_STATE
 
 from benchmarks.harness import Row, duration, interleaved, peak_memory
 from rumacro.datasets import load_statistics
+from rumacro.errors import ConvergenceWarning
 from rumacro.numerics import diagnostics
 from rumacro.numerics.drifting_var import Model, conditionals, sample, smoother, trained_model
 from rumacro.numerics.drifting_var.chain import LEAPFROG_STEPS, SWEEPS_PER_MOVE, Chain, sweep
@@ -93,6 +95,8 @@ def _mixing(chain: Chain) -> Row:
 
 def _scaling() -> list[Row]:
     noise = pd.DataFrame(np.random.default_rng(0).standard_normal((480, 4)))
+
+    warnings.simplefilter("ignore", ConvergenceWarning)  # these chains are only timed
 
     def call(periods: int, draws: int) -> partial:
         return partial(sample, trained_model(noise[: 40 + periods], 40), 0, draws, warm_up=0, chains=1)

@@ -20,6 +20,10 @@ class ModelError(RumacroError):
     """A model has no solution at these parameters."""
 
 
+class ConvergenceWarning(UserWarning):
+    """Markov chains ended before they agreed; the message names the worst quantity."""
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
     """The message for a misspelt name: the nearest valid one, then all of them."""
     by_folded = {candidate.casefold(): candidate for candidate in known}

@@ -13,6 +13,12 @@ CRITICAL = 4.0  # for the largest of about 40 z-scores; planted bugs must pass i
 BATCHES = 40
 
 
+@pytest.fixture(autouse=True)
+def few_sweeps(monkeypatch):
+    # Many correct sweeps would wash out an error in the move between them.
+    monkeypatch.setattr(chain, "STABLE_SWEEPS_PER_MOVE", chain.SWEEPS_PER_MOVE)
+
+
 def features(states):
     path, shocks, drift, logs, sigma, impact = (
         np.array(a) for a in zip(*(vars(s).values() for s in states), strict=True)

@@ -1,12 +1,15 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from rumacro.errors import DataError, ParameterError
+from rumacro.errors import ConvergenceWarning, DataError, ParameterError
 from rumacro.numerics.drifting_var import sample, stable, trained_model
 from tests.drifting_var import examples
+
+pytestmark = pytest.mark.filterwarnings("ignore::rumacro.errors.ConvergenceWarning")
 
 
 def noise(periods=40, names="abc"):
@@ -54,12 +57,46 @@ def test_extended_chains_continue_the_same_draws():
     assert not np.array_equal(whole.sigma[0], whole.sigma[1])
 
 
+def test_thinning_keeps_every_third_draw():
+    model = examples.small_model(1, 2, 6)
+    thinned, whole = sample(model, 3, 4, 0, 2, thin=3), sample(model, 3, 12, 0, 2)
+    np.testing.assert_array_equal(thinned.coefficients, whole.coefficients[:, 2::3])
+
+
+@pytest.mark.parametrize(
+    ("draws", "chains", "message"),
+    [
+        (30, 2, r"30 draws a chain: .*(series 1|Omega).* R-hat of 1\.\d+"),
+        (31, 1, r"R-hat of 1"),
+        (3, 2, "few"),
+    ],
+)
+def test_short_chains_warn_with_nothing_watched(draws, chains, message):
+    with pytest.warns(ConvergenceWarning, match=message):
+        sample(examples.small_model(1, 1, 6), 3, draws, 0, chains)
+
+
+def test_long_chains_warn_only_of_a_watched_quantity_on_which_they_disagree():
+    model = examples.small_model(1, 1, 6)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ConvergenceWarning)
+        sample(model, 3, 700, 50, 2)
+
+    def watch(draws):
+        return {"stuck": draws.sigma[..., 0] + np.arange(2)[:, None]}
+
+    with pytest.warns(ConvergenceWarning, match="chain: stuck has"):
+        sample(model, 3, 700, 50, 2, watch=watch, most_draws=700)
+
+
 def test_the_prior_is_the_training_regression():
     from statsmodels.tsa.api import VAR
 
     model, fitted = trained_model(noise(), 20), VAR(noise().to_numpy()[:20]).fit(2)
     np.testing.assert_allclose(model.prior.mean, fitted.params)
-    np.testing.assert_allclose(model.prior.variance, fitted.cov_params())
+    np.testing.assert_allclose(trained_model(noise(), 20, unbiased=True).prior.variance, fitted.cov_params())
+    inverse = np.linalg.inv(fitted.endog_lagged.T @ fitted.endog_lagged)
+    np.testing.assert_allclose(model.prior.variance, np.kron(inverse, np.cov(fitted.resid.T)))
     np.testing.assert_array_equal(model.y, noise().iloc[20:])
     np.testing.assert_array_equal(model.x[0], np.r_[1, noise().iloc[19], noise().iloc[18]])
 

@@ -17,6 +17,9 @@ with warnings.catch_warnings():
 # ArviZ's numba kernels take longer to compile than they save on chains of our size.
 az.Numba.disable_numba()
 
+LARGEST_R_HAT = 1.01
+LEAST_EFFECTIVE_DRAWS = 400
+
 _QUANTILES = {"q05": 0.05, "median": 0.5, "q95": 0.95}
 
 
@@ -29,6 +32,21 @@ def convergence(data: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
     """Rank-normalised split R-hat and bulk effective sample size (Vehtari et al., 2021)."""
     rows = {label: _convergence(chains) for label, chains in _scalars(data, names).items()}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+
+
+def shortfall(table: pd.DataFrame, least_ess: float = LEAST_EFFECTIVE_DRAWS) -> str:
+    """Words for the row of a `convergence` table that is furthest from the standard; none if all meet it."""
+    r_hat, ess = table["r_hat"], table["ess_bulk"]
+    missed = ~((r_hat <= LARGEST_R_HAT) & (ess >= least_ess))
+    if not missed.any():
+        return ""
+    # Both measures fall in proportion to the length of the chains.
+    lengthening = np.maximum((r_hat - 1) / (LARGEST_R_HAT - 1), least_ess / ess).fillna(np.inf)
+    worst = lengthening[missed].idxmax()
+    return (
+        f"{worst} has an R-hat of {r_hat[worst]:.3f} and {ess[worst]:.0f} effective draws, "
+        f"and needs at most {LARGEST_R_HAT} and at least {least_ess:g}"
+    )
 
 
 def summarise(data: Any, names: Sequence[str] | None = None) -> pd.DataFrame:

@@ -8,7 +8,17 @@
 """
 
 from rumacro.numerics.drifting_var.model import Model, Prior, trained_model
-from rumacro.numerics.drifting_var.sampler import Draws, sample
+from rumacro.numerics.drifting_var.sampler import Draws, monitored, sample
 from rumacro.numerics.drifting_var.summaries import companion, local_means, stable
 
-__all__ = ["Draws", "Model", "Prior", "companion", "local_means", "sample", "stable", "trained_model"]
+__all__ = [
+    "Draws",
+    "Model",
+    "Prior",
+    "companion",
+    "local_means",
+    "monitored",
+    "sample",
+    "stable",
+    "trained_model",
+]

@@ -17,6 +17,8 @@ from rumacro.numerics.drifting_var.products import Array
 JUMPS = 5
 LEAPFROG_STEPS = 16
 SWEEPS_PER_MOVE = 2
+# The stability condition refuses many moves, and a slice step goes less far than a fresh path.
+STABLE_SWEEPS_PER_MOVE = 8
 TARGET_ACCEPTANCE = 0.8
 # A trajectory whose energy rises by this much has diverged, and is rejected.
 DIVERGENCE = 1000.0
@@ -53,8 +55,9 @@ class Chain:
         with np.errstate(all="ignore"):  # a proposal that overflows gives NaN, which every test rejects
             self._jumps()
             move = self._hamiltonian_move()
-        for _ in range(SWEEPS_PER_MOVE):
-            sweep(self.marginal.model, self.state, self.rng)
+        model = self.marginal.model
+        for _ in range(STABLE_SWEEPS_PER_MOVE if model.stable else SWEEPS_PER_MOVE):
+            sweep(model, self.state, self.rng)
         return move
 
     def warm_up(self, iterations: int) -> None:

@@ -53,6 +53,15 @@ class Prior:
     def root(self) -> Array:
         return np.linalg.cholesky(self.variance).astype(float)
 
+    def draw_path(self, periods: int, rng: np.random.Generator) -> Array:
+        """Θ at dates 1 to T, with no stability condition."""
+        from scipy.stats import invwishart  # slow to import, and no chain needs it
+
+        drift = np.atleast_2d(invwishart.rvs(self.drift_degrees, self.drift_scale, random_state=rng))
+        normals = rng.standard_normal((periods + 1, self.mean.size))
+        moves = self.root @ normals[0] + (normals[1:] @ np.linalg.cholesky(drift).T).cumsum(axis=0)
+        return self.mean + moves.reshape(periods, *self.mean.shape)
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -91,12 +100,16 @@ def trained_model(
     stable: bool = False,
     tightness: float = 3.5e-4,
     extra_degrees: float = 1.0,
+    unbiased: bool = False,
     **others: float,
 ) -> Model:
     """The model of all but the first `training` rows of `series`, with a prior fitted to those rows.
 
     ϑ_0 is centred on their least-squares VAR, with its covariance P. Ω has mn + `extra_degrees` degrees
     of freedom, and a scale of that many times `tightness` P. `others` are further fields of `Prior`.
+
+    P rests on the residuals' squares over T - 1, as in Cogley and Sargent's program, or with `unbiased`
+    over T - m. In a short training sample the second is several times as large.
     """
     if lags < 1 or not tightness > 0:
         raise ParameterError(f"lags is {lags} and tightness is {tightness}; both must be positive.")
@@ -106,8 +119,8 @@ def trained_model(
     inverse = np.linalg.pinv(x[:used])
     mean = inverse @ y[:used]
     residuals = y[:used] - x[:used] @ mean
-    covariance = residuals.T @ residuals / (used - x.shape[1])
-    variance = np.kron(inverse @ inverse.T, covariance)
+    covariance = residuals.T @ residuals / (used - (x.shape[1] if unbiased else 1))
+    variance = np.kron(inverse @ inverse.T, covariance).astype(float)
     degrees = mean.size + extra_degrees
     prior = Prior(
         mean, variance, degrees * tightness * variance, degrees, np.log(np.diag(covariance)), **others

@@ -1,18 +1,17 @@
 """Chains in parallel from dispersed starts, extended until they agree."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from rumacro.errors import ParameterError
+from rumacro.errors import ConvergenceWarning, ModelError, ParameterError
 from rumacro.numerics.drifting_var.chain import Chain
 from rumacro.numerics.drifting_var.model import Model
 from rumacro.numerics.drifting_var.products import Array
+from rumacro.numerics.drifting_var.summaries import local_means
 from rumacro.numerics.parallel import run_tasks
-
-LARGEST_R_HAT = 1.01
-LEAST_EFFECTIVE_DRAWS = 400
 
 
 class Draws(NamedTuple):
@@ -34,42 +33,72 @@ def sample(
     *,
     watch: Callable[[Draws], Mapping[str, Array]] | None = None,
     most_draws: int = 4000,
+    thin: int = 1,
     description: str = "Drifting VAR",
 ) -> Draws:
-    """`draws` posterior draws a chain, after `warm_up` iterations that tune the sampler.
+    """`draws` posterior draws a chain, `thin` iterations apart, after `warm_up` that tune the sampler.
 
     `watch` turns draws into named (chain, draw) arrays. While any of them has an R-hat above 1.01 or a
-    bulk effective sample size below 400, the chains grow by half of `draws`, up to `most_draws`.
+    bulk effective sample size below 400, the chains grow by half of `draws`, up to `most_draws`. If one
+    of them, or of those in `monitored`, misses that standard in the end, a warning names the worst.
     """
-    if min(draws, chains) < 1 or warm_up < 0:
+    if min(draws, chains, thin) < 1 or warm_up < 0:
         raise ParameterError(
-            f"draws ({draws}) and chains ({chains}) must be positive, and warm_up ({warm_up}) not negative."
+            f"draws ({draws}), chains ({chains}) and thin ({thin}) must be positive, "
+            f"and warm_up ({warm_up}) not negative."
         )
     seeds = np.random.SeedSequence(seed).spawn(chains)
-    results = run_tasks(_begin, [(model, own, warm_up, draws) for own in seeds], description)
-    blocks = [_stacked(results)]
-    watched = [watch(blocks[0])] if watch else []
-    done = draws
-    while watch and done < most_draws and not _converged(watched):
-        more = min(max(draws // 2, 1), most_draws - done)
-        results = run_tasks(_extend, [(chain, more) for chain, _ in results], f"{description}, extended")
-        blocks.append(_stacked(results))
-        watched.append(watch(blocks[-1]))
-        done += more
-    return Draws(*(np.concatenate(parts, axis=1) for parts in zip(*blocks, strict=True)))
+    results = run_tasks(_begin, [(model, own, warm_up, draws, thin) for own in seeds], description)
+    whole = _stacked(results)
+    while watch and (left := most_draws - whole.sigma.shape[1]) > 0 and _shortfall(watch(whole)):
+        more = min(max(draws // 2, 1), left)
+        tasks = [(chain, more, thin) for chain, _ in results]
+        results = run_tasks(_extend, tasks, f"{description}, extended")
+        whole = Draws(*(np.concatenate(pair, axis=1) for pair in zip(whole, _stacked(results), strict=True)))
+    if worst := _shortfall({**monitored(whole), **(watch(whole) if watch else {})}):
+        message = f"{description} has not converged after {whole.sigma.shape[1]} draws a chain: {worst}."
+        warnings.warn(f"{message} Ask for more draws.", ConvergenceWarning, stacklevel=2)
+    return whole
 
 
-def _begin(model: Model, seed: np.random.SeedSequence, warm_up: int, draws: int) -> tuple[Chain, list[Array]]:
+def monitored(
+    draws: Draws, names: Sequence[object] | None = None, dates: Sequence[object] | None = None
+) -> dict[str, Array]:
+    """The trace of Ω, σ and B, and each series' trend and ln h at the first, middle and last date."""
+    periods, n = draws.log_volatility.shape[2:]
+    names = [f"of series {i + 1}" for i in range(n)] if names is None else names
+    dates = [f"at date {t + 1}" for t in range(periods)] if dates is None else dates
+    quantities = {"trace of Omega": draws.drift_variances.sum(axis=(2, 3))}
+    for t in (0, periods // 2, periods - 1):
+        trends = local_means(draws.coefficients[:, :, t])
+        for i, name in enumerate(names):
+            quantities[f"trend {name} {dates[t]}"] = trends[..., i]
+            quantities[f"ln h {name} {dates[t]}"] = draws.log_volatility[:, :, t, i].copy()
+    for i, name in enumerate(names):
+        quantities[f"sigma {name}"] = draws.sigma[..., i]
+        quantities |= {f"B {i + 1},{j + 1}": draws.impact[..., i, j] for j in range(i)}
+    return quantities
+
+
+def _begin(
+    model: Model, seed: np.random.SeedSequence, warm_up: int, draws: int, thin: int
+) -> tuple[Chain, list[Array]]:
     chain = Chain(model, np.random.default_rng(seed))
     chain.warm_up(warm_up)
-    return _extend(chain, draws)
+    return _extend(chain, draws, thin)
 
 
-def _extend(chain: Chain, draws: int) -> tuple[Chain, list[Array]]:
+def _extend(chain: Chain, draws: int, thin: int) -> tuple[Chain, list[Array]]:
     kept = []
     for _ in range(draws):
-        chain.advance()
+        for _ in range(thin):
+            chain.advance()
         state = chain.state
+        if not np.isfinite(state.drift).all():
+            raise ModelError(
+                "The drift of the VAR's coefficients overflowed. That happens when one series is nearly "
+                "a function of the others: leave it out."
+            )
         variances = state.drift.diagonal().reshape(state.path.shape[1:]).copy()
         kept.append((state.path[1:], variances, state.log_volatility[1:], state.sigma, state.impact))
     return chain, [np.array(values) for values in zip(*kept, strict=True)]
@@ -79,9 +108,15 @@ def _stacked(results: list[tuple[Chain, list[Array]]]) -> Draws:
     return Draws(*map(np.array, zip(*(arrays for _, arrays in results), strict=True)))
 
 
-def _converged(blocks: list[Mapping[str, Array]]) -> bool:
-    from rumacro.numerics import diagnostics  # ArviZ takes seconds to import, and workers do without
+def _shortfall(quantities: Mapping[str, Array]) -> str:
+    from rumacro.numerics import diagnostics  # ArviZ takes seconds to import, and most workers do without
 
-    joined = {name: np.concatenate([block[name] for block in blocks], axis=1) for name in blocks[0]}
-    frame = diagnostics.convergence(diagnostics.to_inference_data(joined))
-    return bool(((frame.r_hat <= LARGEST_R_HAT) & (frame.ess_bulk >= LEAST_EFFECTIVE_DRAWS)).all())
+    chains, draws = next(iter(quantities.values())).shape[:2]
+    if draws < 8:
+        return "they are too few to judge"
+    if chains == 1:  # R-hat needs two, so the chain's halves stand in
+        quantities = {
+            name: np.concatenate(np.split(values[:, draws % 2 :], 2, axis=1))
+            for name, values in quantities.items()
+        }
+    return diagnostics.shortfall(diagnostics.convergence(diagnostics.to_inference_data(quantities)))
