@@ -63,6 +63,9 @@ def test_parameters_are_recovered_from_a_var_that_meets_the_restrictions(truth):
     assert found.distance < 1e-14
 
 
+pytestmark = pytest.mark.filterwarnings("ignore::rumacro.errors.ConvergenceWarning")
+
+
 @pytest.fixture(scope="module")
 def posterior():
     series = data.observables(load_statistics(), data.SPECIFICATIONS[2], Settings())

@@ -7,8 +7,8 @@ import pytest
 from rumacro.datasets import load_statistics
 from rumacro.errors import DataError, ParameterError
 from rumacro.paths import DATA
-from rumacro.ponomareva2012 import later_years
-from rumacro.ponomareva2012.data import SPECIFICATIONS, observables, proxy_quarters
+from rumacro.ponomareva2012 import checks, later_years
+from rumacro.ponomareva2012.data import BONDS, SPECIFICATIONS, observables, proxy_quarters
 from rumacro.ponomareva2012.estimation import var_model
 from rumacro.ponomareva2012.settings import Settings
 
@@ -21,7 +21,7 @@ def series(number, statistics=STATISTICS, **settings):
 
 
 def test_one_quarter_by_hand():
-    now, rate = RAW.loc["2005Q4"], (RAW.loc["2005Q1":"2005Q4", "cpi_qoq"] / 100).prod() + 0.03
+    now, rate = RAW.loc["2005Q4"], (RAW.loc["2005Q4", "cpi_qoq"] / 100) ** 4 + 0.03
     expected = [
         now.ppi_qoq / 100,
         now.compensation_of_employees / now.gdp_nominal / 0.7,
@@ -30,6 +30,46 @@ def test_one_quarter_by_hand():
     ]
     np.testing.assert_allclose(np.exp(series(1, omega=3 / 7).loc["2005Q4"]), expected)
     assert series(3).loc["2005Q4", "inflation"] == pytest.approx(np.log(now.cpi_qoq / 100))
+
+
+def test_only_specification_3_takes_its_rate_from_the_past_year():
+    year = (RAW.loc["2005Q1":"2005Q4", "cpi_qoq"] / 100).prod() + 0.03
+    factors = [series(number).loc["2005Q4", "discount_factor"] for number in (1, 2, 4, 3)]
+    assert factors[0] == factors[1] == factors[2] != factors[3] == pytest.approx(-np.log(year) / 4)
+
+
+def test_a_quarters_average_by_hand():
+    averaged = observables(STATISTICS, replace(SPECIFICATIONS[2], timing="quarter's average"), Settings())
+    ppi = STATISTICS.series("ppi_level")
+    growth = ppi["2005-10":"2005-12"].sum() / ppi["2005-07":"2005-09"].sum()
+    assert averaged.loc["2005Q4", "inflation"] == pytest.approx(np.log(growth))
+
+
+def test_bonds_stand_in_only_after_the_bills_end():
+    bonds = observables(STATISTICS, replace(SPECIFICATIONS[5], rate=BONDS), Settings())["discount_factor"]
+    pd.testing.assert_series_equal(bonds[:"2003Q4"], series(5)["discount_factor"][:"2003Q4"])
+    np.testing.assert_allclose(100 * np.expm1(-4 * bonds["2004Q1":]), RAW["ofz_yield_1y"]["2004Q1":"2010Q4"])
+
+
+@pytest.mark.parametrize("name", ["PPI", "adjusted PPI", "averaged PPI", "CPI", "GDP"])
+def test_growth_follows_an_official_series_overall_and_in_each_recession(name):
+    row = checks.series_checks(STATISTICS).loc[name]
+    assert row["correlation"] > 0.97
+    for year in checks.RECESSIONS:
+        if year != 2009 or name not in ("PPI", "adjusted PPI"):  # see the next test
+            assert row[f"{year}: ours"] == pytest.approx(row[f"{year}: official"], abs=2)
+
+
+def test_the_two_copies_of_the_ppi_part_in_one_quarter_of_2009():
+    monthly = np.log(STATISTICS.series("ppi_level")).diff(3)["2009-03":"2009-12":3]
+    gaps = 100 * (monthly.to_numpy() - series(1)["inflation"]["2009Q1":].to_numpy())
+    np.testing.assert_allclose(gaps, [3, 0, 0, 0], atol=0.3)
+
+
+def test_bonds_are_the_nearer_stand_in_to_long_yields():
+    table = checks.series_checks(STATISTICS)
+    assert table.loc["bond stand-in", "mean gap"] < table.loc["interbank stand-in", "mean gap"]
+    assert table.loc["labour share", "against"] == "none"
 
 
 @pytest.mark.parametrize(("number", "periods"), [(1, 44), (2, 44), (3, 44), (4, 48), (5, 48), (6, 48)])

@@ -19,7 +19,9 @@ SETTINGS = Settings()
 @pytest.fixture(scope="module")
 def fit():
     series = data.observables(load_statistics(), data.SPECIFICATIONS[2], SETTINGS)
-    first = first_stage(var_model(series, SETTINGS, False), series, Effort(0, 10, 10, 10, 2), (1,), "")
+    first = first_stage(
+        var_model(series, SETTINGS, False), series, Effort(0, 10, 10, 10, 2, is_trial=True), (1,), ""
+    )
     return Fit(first, calvo.estimate(first.coefficients, SETTINGS.omega), SETTINGS.omega)
 
 
@@ -38,9 +40,11 @@ def test_every_published_row_is_scored(fit):
 
 
 def test_diagnostics_cover_trend_volatilities_omega_b_and_sigma(fit):
-    assert len(fit.first.watched) == 3 + 4 * 3 + 1 + 6 + 4
+    assert len(fit.first.watched) == 2 * 4 * 3 + 1 + 6 + 4
     assert {"trend inflation 1999Q1", "ln h output_growth 2009Q4"} <= set(fit.first.watched)
-    np.testing.assert_allclose(fit.first.watched["trend inflation 2009Q4"].ravel(), fit.first.trend[:, -1])
+    np.testing.assert_allclose(
+        400 * fit.first.watched["trend inflation 2009Q4"].ravel(), fit.first.trend[:, -1]
+    )
 
 
 def test_coefficients_exist_exactly_where_the_var_is_stable(fit):

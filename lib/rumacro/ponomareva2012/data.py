@@ -1,7 +1,7 @@
 """The specifications of Table 1, and the four series of section 3.2 for each."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Final, Literal
 
 import numpy as np
 import pandas as pd
@@ -11,25 +11,28 @@ from rumacro.errors import DataError
 from rumacro.ponomareva2012.settings import Settings
 
 RISK_PREMIUM = 0.03
+BONDS: Final = "GKO, then bond yield"
 YIELD_PROXY = "The overnight interbank rate stands in for GKO yields in their gaps and after 2003."
 
 
 @dataclass(frozen=True)
 class Specification:
-    """A row of Table 1. The paper does not say that it adjusts the labour share."""
+    """A row of Table 1, and how we read what it leaves open. "CPI + 3%" is the year's."""
 
     prices: Literal["PPI", "CPI", "adjusted PPI", "adjusted CPI"]
-    rate: Literal["CPI + 3%", "quarter's CPI + 3%", "GKO yield"]
+    rate: Literal["quarter's CPI + 3%", "year's CPI + 3%", "CPI + 3%", "GKO yield", "GKO, then bond yield"]
     stable: bool
     end: str
     labour_share: Literal["raw", "adjusted", "spliced"] = "raw"
+    timing: Literal["end of quarter", "quarter's average"] = "end of quarter"
 
 
 SPECIFICATIONS = {
-    1: Specification("PPI", "CPI + 3%", stable=True, end="2009Q4"),
-    2: Specification("PPI", "CPI + 3%", stable=False, end="2009Q4"),
-    3: Specification("CPI", "CPI + 3%", stable=True, end="2009Q4"),
-    4: Specification("adjusted PPI", "CPI + 3%", stable=False, end="2010Q4"),
+    1: Specification("PPI", "quarter's CPI + 3%", stable=True, end="2009Q4"),
+    2: Specification("PPI", "quarter's CPI + 3%", stable=False, end="2009Q4"),
+    # The quarter's CPI is this VAR's inflation already.
+    3: Specification("CPI", "year's CPI + 3%", stable=True, end="2009Q4"),
+    4: Specification("adjusted PPI", "quarter's CPI + 3%", stable=False, end="2010Q4"),
     5: Specification("adjusted PPI", "GKO yield", stable=False, end="2010Q4"),
     6: Specification("adjusted PPI", "GKO yield", stable=True, end="2010Q4"),
 }
@@ -55,8 +58,8 @@ def observables(statistics: Statistics, specification: Specification, settings: 
 
 
 def proxy_quarters(statistics: Statistics, specification: Specification, quarters: pd.Index) -> int:
-    """In how many quarters the interbank rate stands in for a missing yield."""
-    if specification.rate != "GKO yield":
+    """In how many quarters another rate stands in for a missing yield."""
+    if not specification.rate.startswith("GKO"):
         return 0
     return int(statistics.series("gko_yield_last_month").reindex(quarters).isna().sum())
 
@@ -74,10 +77,22 @@ def _whole(statistics: Statistics, name: str, periods: pd.PeriodIndex) -> pd.Ser
     return series
 
 
+def _price_growth(statistics: Statistics, index: str, timing: str, quarters: pd.PeriodIndex) -> pd.Series:
+    """The PPI or the CPI over its level in the quarter before."""
+    if timing == "end of quarter":
+        return _whole(statistics, f"{index.lower()}_qoq", quarters) / 100
+    months = pd.period_range((quarters[0] - 1).asfreq("M", "start"), quarters[-1].asfreq("M", "end"))
+    if index == "PPI":
+        level = _whole(statistics, "ppi_level", months)
+    else:
+        level = (_whole(statistics, "cpi_mom", months) / 100).cumprod()
+    means = level.groupby(months.asfreq("Q")).mean()
+    return (means / means.shift()).loc[quarters]
+
+
 def _inflation(statistics: Statistics, specification: Specification, levels: pd.PeriodIndex) -> pd.Series:
     """(13), with the price level seasonally adjusted where the specification says so."""
-    name = "cpi_qoq" if specification.prices.endswith("CPI") else "ppi_qoq"
-    growth = _whole(statistics, name, levels) / 100
+    growth = _price_growth(statistics, specification.prices.split()[-1], specification.timing, levels)
     if specification.prices.startswith("adjusted"):
         return np.log(seasonal.adjust(growth.cumprod(), log=True)).diff()
     return np.log(growth)
@@ -104,12 +119,14 @@ def _interest_rate(
     statistics: Statistics, specification: Specification, quarters: pd.PeriodIndex
 ) -> pd.Series:
     """A fraction a year."""
-    if specification.rate == "GKO yield":
+    if specification.rate.startswith("GKO"):
         rate = statistics.series("gko_yield_last_month").reindex(quarters)
+        if specification.rate == BONDS:
+            rate = rate.fillna(statistics.series("ofz_yield_1y"))
         if len(gaps := quarters[rate.isna()]):
             rate[gaps] = _whole(statistics, "interbank_rate", gaps.asfreq("M", "end")).to_numpy()
         return rate / 100
-    # Over the past year by default: the quarter's own CPI would repeat specification 3's inflation.
-    span = 4 if specification.rate == "CPI + 3%" else 1
-    cpi = _whole(statistics, "cpi_qoq", pd.period_range(quarters[0] - (span - 1), quarters[-1]))
-    return np.expm1(4 * np.log(cpi / 100).rolling(span).mean()) + RISK_PREMIUM
+    span = 1 if specification.rate == "quarter's CPI + 3%" else 4
+    spanned = pd.period_range(quarters[0] - (span - 1), quarters[-1])
+    cpi = _price_growth(statistics, "CPI", specification.timing, spanned)
+    return np.expm1(4 * np.log(cpi).rolling(span).mean()) + RISK_PREMIUM

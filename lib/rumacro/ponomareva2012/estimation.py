@@ -1,54 +1,74 @@
 """The first stage for one specification, and what the exhibits need of the two stages."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import islice
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rumacro.datasets import Statistics
+from rumacro.errors import ConvergenceWarning
 from rumacro.numerics import drifting_var
 from rumacro.numerics.drifting_var import Draws, Model
+from rumacro.numerics.parallel import run_tasks
 from rumacro.ponomareva2012 import phillips
 from rumacro.ponomareva2012.calvo import DISCOUNT, GROWTH, INFLATION, PARAMETERS
+from rumacro.ponomareva2012.data import Specification, observables
 from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.settings import Settings
 
 LAGS = 2
 PER_CENT_A_YEAR = 400
 COEFFICIENTS = ["rho_tilde", "zeta", "b1", "b2", "b3"]
+PRIOR_TRIES = 100  # for each path kept: the training VAR is explosive
 
+Key = TypeVar("Key")
 Watch = Callable[[Draws, pd.DataFrame], Mapping[str, Array]]
 
 
 class Effort(NamedTuple):
-    """Iterations a chain, and how many draws of all chains go on to the second stage."""
+    """Draws a chain, and how many draws of all chains go on to the second stage."""
 
     warm_up: int
     draws: int
     most_draws: int
     kept: int
     chains: int = 4
+    stable_thinning: int = 1  # under the stability condition neighbouring draws are much alike
+    is_trial: bool = False  # not meant to converge, so it does not warn
 
     @classmethod
     def of(cls, settings: Settings, quick: bool) -> "Effort":
         if quick:
-            return cls(25, 15, 15, 30, chains=2)
-        return cls(
-            200, settings.draws, max(settings.draws, min(12 * settings.draws, 6000)), 2 * settings.draws
-        )
+            return cls(25, 15, 15, 30, chains=2, is_trial=True)
+        most_draws = max(settings.draws, min(12 * settings.draws, 6000))
+        return cls(200, settings.draws, most_draws, 2 * settings.draws, stable_thinning=3)
 
     def briefer(self) -> "Effort":
-        """For a run that watches only the trend, which converges sooner than the volatilities."""
+        """For a run beside the paper's own: it starts shorter, and is extended to the same standard."""
         return self._replace(
-            warm_up=self.warm_up // 2, draws=self.draws // 2, most_draws=self.most_draws // 8
+            warm_up=self.warm_up * 3 // 5, draws=self.draws * 3 // 5, kept=max(self.kept * 3 // 5, 10)
         )
 
     def lighter(self) -> "Effort":
-        """For an experiment, which reports only medians: two short chains that are not extended."""
-        draws = max(self.draws * 2 // 5, 10)
-        return Effort(self.warm_up * 2 // 5, draws, draws, max(self.kept // 4, 10), chains=2)
+        """`briefer`, as the first release's notebook calls it."""
+        return self.briefer()
+
+
+class Problem(NamedTuple):
+    """What the first stage needs."""
+
+    series: pd.DataFrame
+    model: Model
+
+    @classmethod
+    def of(cls, statistics: Statistics, specification: Specification, settings: Settings) -> "Problem":
+        series = observables(statistics, specification, settings)
+        return cls(series, var_model(series, settings, specification.stable))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,29 +99,18 @@ def var_model(series: pd.DataFrame, settings: Settings, stable: bool) -> Model:
         lags=LAGS,
         stable=stable,
         tightness=settings.tightness,
+        extra_degrees=settings.extra_degrees,
+        unbiased=settings.unbiased,
         impact_variance=settings.impact_variance,
         sigma_scale=settings.sigma_scale,
         sigma_degrees=settings.sigma_degrees,
     )
 
 
-def watch_trend(draws: Draws, series: pd.DataFrame) -> dict[str, Array]:
-    trend = drifting_var.local_means
-    return {
-        f"trend inflation {date}": PER_CENT_A_YEAR * trend(draws.coefficients[:, :, t])[..., INFLATION]
-        for t, date in _checked_dates(draws, series)
-    }
-
-
 def watch_all(draws: Draws, series: pd.DataFrame) -> dict[str, Array]:
-    """The trend and each log volatility at the first, middle and last date, the trace of Ω, B and σ."""
-    watched = watch_trend(draws, series) | {"trace of Omega": draws.drift_variances.sum(axis=(2, 3))}
-    for i, name in enumerate(series):
-        for t, date in _checked_dates(draws, series):
-            watched[f"ln h {name} {date}"] = draws.log_volatility[:, :, t, i].copy()
-        watched[f"sigma {name}"] = draws.sigma[..., i]
-        watched |= {f"B {i + 1},{j + 1}": draws.impact[..., i, j] for j in range(i)}
-    return watched
+    """The sampler's own list of quantities, under the names of our series and quarters."""
+    dates = series.index[-draws.coefficients.shape[2] :]
+    return drifting_var.monitored(draws, list(series), list(dates))
 
 
 def first_stage(
@@ -113,22 +122,53 @@ def first_stage(
     watch: Watch = watch_all,
 ) -> FirstStage:
     """Sample until the watched quantities converge, and keep what the exhibits need."""
-    draws = drifting_var.sample(
-        model,
-        seed,
-        effort.draws,
-        effort.warm_up,
-        effort.chains,
-        watch=lambda block: watch(block, series),
-        most_draws=effort.most_draws,
-        description=name,
-    )
+    with warnings.catch_warnings():
+        if effort.is_trial:
+            warnings.simplefilter("ignore", ConvergenceWarning)
+        draws = drifting_var.sample(
+            model,
+            seed,
+            effort.draws,
+            effort.warm_up,
+            effort.chains,
+            watch=lambda so_far: watch(so_far, series),
+            most_draws=effort.most_draws,
+            thin=effort.stable_thinning if model.stable else 1,
+            description=name,
+        )
     coefficients, _, log_volatility, _, impact = (part.reshape(-1, *part.shape[2:]) for part in draws)
     kept = np.linspace(0, len(coefficients) - 1, min(effort.kept, len(coefficients))).round().astype(int)
     variances = np.einsum("dij,dtj->dti", np.linalg.inv(impact[kept]) ** 2, np.exp(log_volatility[kept]))
     trend = PER_CENT_A_YEAR * drifting_var.local_means(coefficients)[..., INFLATION]
     stable = drifting_var.stable(coefficients)
     return FirstStage(series, trend, stable, coefficients[kept], np.sqrt(variances), watch(draws, series))
+
+
+def first_stages(
+    problems: Mapping[Key, Problem], effort: Effort, seed: int, name: str
+) -> dict[Key, FirstStage]:
+    """Many at once, a task each. A run's draws depend on `seed`, `name` and its own key alone."""
+    slowest_first = sorted(problems, key=lambda key: not problems[key].model.stable)
+    labels = {key: f"{name} {key}" for key in slowest_first}
+    tasks = [
+        (problems[key].model, problems[key].series, effort, (seed, *label.encode()), label)
+        for key, label in labels.items()
+    ]
+    done = dict(zip(labels, run_tasks(first_stage, tasks, name), strict=True))
+    return {key: done[key] for key in problems}
+
+
+def prior_stage(problem: Problem, draws: int) -> FirstStage:
+    """Paths from the prior alone that have a trend at some date.
+
+    Hardly any is stable at all dates, so this stands for the specifications with that condition too.
+    """
+    rng, model = np.random.default_rng(0), problem.model
+    tried = (model.prior.draw_path(len(model.y), rng) for _ in range(PRIOR_TRIES * draws))
+    found = list(islice((path for path in tried if drifting_var.stable(path).any()), draws))
+    paths = np.array(found or [model.prior.draw_path(len(model.y), rng)])
+    trend = PER_CENT_A_YEAR * drifting_var.local_means(paths)[..., INFLATION]
+    return FirstStage(problem.series, trend, drifting_var.stable(paths), paths, np.empty(0), {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,12 +203,18 @@ class Fit:
         return means[..., INFLATION], np.exp(means[..., [INFLATION, DISCOUNT, GROWTH]].sum(axis=-1))
 
 
+def quantiles(values: Array) -> Array:
+    """The 5%, 50% and 95% points along the first axis, skipping NaN.
+
+    One sort serves all columns: the resampling calls this thousands of times, and `np.nanquantile` loops.
+    """
+    ordered = np.sort(values, axis=0)
+    last = np.maximum(np.count_nonzero(~np.isnan(ordered), axis=0) - 1, 0)
+    positions = np.multiply.outer([0.05, 0.5, 0.95], last)
+    below, above = (np.take_along_axis(ordered, f(positions).astype(int), 0) for f in (np.floor, np.ceil))
+    return below + (positions % 1) * (above - below)
+
+
 def band(paths: Array, dates: pd.PeriodIndex) -> pd.DataFrame:
-    """The 5%, 50% and 95% quantiles at each date of (draw, date) values, skipping NaN."""
-    quantiles = pd.DataFrame(paths, columns=dates).quantile([0.05, 0.5, 0.95])
-    return quantiles.set_axis(["low", "median", "high"]).T
-
-
-def _checked_dates(draws: Draws, series: pd.DataFrame) -> list[tuple[int, pd.Period]]:
-    periods = draws.coefficients.shape[2]
-    return [(t, series.index[t - periods]) for t in (0, periods // 2, periods - 1)]
+    """The quantiles at each date of (draw, date) values."""
+    return pd.DataFrame(quantiles(paths).T, dates, ["low", "median", "high"])

@@ -33,12 +33,20 @@ def _line(axes: Axes, series: pd.Series, **style: object) -> None:
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 4, 5, 10]))
 
 
-def _band(axes: Axes, quantiles: pd.DataFrame, label: str = "posterior median") -> None:
+def _band(axes: Axes, quantiles: pd.DataFrame, label: str = "posterior median", colour: str = OURS) -> None:
     years = _years(quantiles.index)
-    axes.fill_between(
-        years, quantiles["low"], quantiles["high"], color=OURS, alpha=0.2, lw=0, label="90% band"
-    )
-    _line(axes, quantiles["median"], color=OURS, label=label)
+    axes.fill_between(years, quantiles["low"], quantiles["high"], color=colour, alpha=0.2, lw=0)
+    _line(axes, quantiles["median"], color=colour, label=f"{label}, with 90% band")
+
+
+def _groups(axes: Axes, fit: Fit, paths: np.ndarray) -> None:
+    """A median of the two groups together would describe neither."""
+    on_bound, solved = fit.calvo["theta_on_bound"].to_numpy(), fit.calvo["theta"].notna().to_numpy()
+    groups = {"θ inside its bounds": (solved & ~on_bound, OURS), "θ on a bound": (on_bound, PALETTE[1])}
+    for name, (members, colour) in groups.items():
+        if members.any():
+            label = f"{name} ({members.sum() / solved.sum():.0%} of draws): median"
+            _band(axes, band(paths[members], fit.first.dates), label, colour)
 
 
 def _paper(axes: Axes, values: list[float], label: str = "paper") -> None:
@@ -72,42 +80,44 @@ def inflation_and_trend(first: FirstStage, paper: list[float]) -> Figure:
     return figure
 
 
-def trend(first: FirstStage, paper: list[float]) -> Figure:
+def trend(first: FirstStage, paper: list[float], firm: FirstStage | None = None) -> Figure:
     """Near a unit root the band is vast, so all specifications share an axis that cuts it off."""
     figure, (axes,) = panels(height=3)
     quantiles = first.trend_band()
     _line(
         axes, PER_CENT_A_YEAR * first.series["inflation"][first.dates], color=DATA, lw=0.8, label="inflation"
     )
-    _band(axes, quantiles, "trend, posterior median")
+    _band(axes, quantiles, "median trend")
+    if firm is not None:
+        _line(axes, firm.trend_band()["median"], color=PALETTE[3], label="median under the firm prior")
     _paper(axes, paper, "paper's trend")
     median = quantiles["median"]
-    axes.set(ylabel=A_YEAR, ylim=(min(-20, median.min() - 5), max(65, median.max() + 5)))
+    axes.set(ylabel=A_YEAR, ylim=(min(-15, median.min() - 5), max(45, median.max() + 5)))
     shared_legend(figure)
     return figure
 
 
 def coefficients(fit: Fit, at_paper: PhillipsCurve) -> Figure:
-    figure, axes = panels(1, 4, height=2.5)
+    figure, axes = panels(1, 4, height=2.8)
     curves = fit.curves()
     for panel, (name, title) in zip(axes, COEFFICIENTS.items(), strict=True):
-        _band(panel, band(curves[name], fit.first.dates))
+        _groups(panel, fit, curves[name])
         _paper(panel, [getattr(at_paper, name)], AT_PAPER)
         panel.xaxis.set_major_locator(MaxNLocator(3, integer=True))
         panel.set(title=title)
     axes[0].set(ylabel="coefficient")
-    shared_legend(figure)
+    shared_legend(figure, 2)
     return figure
 
 
 def lag_coefficient(fit: Fit, at_paper: float) -> Figure:
-    figure, (axes,) = panels(height=2.3)
-    _band(axes, band(fit.curves()["rho_tilde"], fit.first.dates))
+    figure, (axes,) = panels(height=2.6)
+    _groups(axes, fit, fit.curves()["rho_tilde"])
     _paper(axes, [at_paper], AT_PAPER)
     axes.update_datalim([(0, 0), (0, 0.52)], updatex=False)  # one scale for all specifications
     axes.autoscale_view()
     axes.set(ylabel=r"weight on the lag, $\tilde\rho$")
-    shared_legend(figure)
+    shared_legend(figure, 2)
     return figure
 
 

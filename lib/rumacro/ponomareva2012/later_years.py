@@ -9,11 +9,13 @@ from rumacro.datasets import Statistics
 from rumacro.numerics.drifting_var import Draws
 from rumacro.ponomareva2012.calvo import INFLATION
 from rumacro.ponomareva2012.data import Specification, observables
-from rumacro.ponomareva2012.estimation import Effort, FirstStage, band, first_stage, var_model, watch_trend
+from rumacro.ponomareva2012.estimation import Effort, FirstStage, band, first_stage, var_model, watch_all
 from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.settings import Settings
 
-SPECIFICATION = Specification("adjusted CPI", "CPI + 3%", stable=False, end="2019Q2", labour_share="spliced")
+SPECIFICATION = Specification(
+    "adjusted CPI", "year's CPI + 3%", stable=False, end="2019Q2", labour_share="spliced"
+)
 TARGET = 100 * np.log(1.04)
 
 
@@ -32,6 +34,6 @@ def _own_lags(coefficients: Array) -> Array:
 
 
 def _watch(draws: Draws, series: pd.DataFrame) -> dict[str, Array]:
-    return watch_trend(draws, series) | {
+    return watch_all(draws, series) | {
         f"persistence {series.index[-1]}": _own_lags(draws.coefficients[:, :, -1])
     }

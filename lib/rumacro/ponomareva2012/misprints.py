@@ -53,7 +53,7 @@ def nonlinear_curve(
 def table(
     alpha: float, rho: float, theta: float, omega: float, trend_inflation: float, discount_growth: float
 ) -> pd.DataFrame:
-    """Each misprint alone, in a quantity that it enters, beside the correction and the nonlinear model."""
+    """Each slip alone, in a quantity that it enters, beside the correction and the nonlinear model."""
     exact = nonlinear_curve(alpha, rho, theta, omega, trend_inflation, discount_growth)
     ours = phillips_curve(
         alpha=alpha,

@@ -46,15 +46,15 @@ def steady_terms(alpha: Any, rho: Any, theta: Any, omega: Any, log_trend: Any, d
 def curve(
     alpha: Any, rho: Any, theta: Any, omega: Any, log_trend: Any, discount_growth: Any
 ) -> PhillipsCurve:
-    """Appendix 2, with its misprints corrected. It does not check that the steady state exists."""
+    """Appendix 2, with the slips of our copy corrected. It does not check that the steady state exists."""
     unrevised, phi1, phi2 = steady_terms(alpha, rho, theta, omega, log_trend, discount_growth)
     phi0 = (1 - unrevised) / unrevised  # (6b)
     chi = phi0 / (1 + theta * omega)
     lambda_ = phi2 * (1 + phi0)
     gamma = chi * (phi2 - phi1) / phi1
 
-    delta = 1 + rho * lambda_ + gamma * (theta - 1) * rho * phi1  # (28b), printed with -ρλ
-    b2_tilde = gamma * (theta - 1) * (1 - rho * phi1) * phi1 / delta  # (28b), printed without the last φ₁
+    delta = 1 + rho * lambda_ + gamma * (theta - 1) * rho * phi1  # (28b); -ρλ in our copy
+    b2_tilde = gamma * (theta - 1) * (1 - rho * phi1) * phi1 / delta  # (28b); our copy lacks this φ₁
     b1_tilde = lambda_ / delta + b2_tilde
     b3 = gamma * phi1 / delta
 

@@ -1,29 +1,20 @@
-"""Our value for each number and claim that the paper prints.
+"""Our value for each number and claim that the paper prints, and the cause where an experiment shows one."""
 
-Words are read by fixed rules: "about", "much the same" and "nearly constant" mean within 20%, and a claim
-about a band holds when it does at most dates.
-"""
-
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
 
-from rumacro.ponomareva2012 import inertia, tables
-from rumacro.ponomareva2012.calvo import PARAMETERS
-from rumacro.ponomareva2012.estimation import COEFFICIENTS, Fit, band
+from rumacro.ponomareva2012 import inertia
+from rumacro.ponomareva2012.estimation import COEFFICIENTS, Fit
 from rumacro.ponomareva2012.phillips import PhillipsCurve, phillips_curve
-from rumacro.ponomareva2012.tables import PAPER, half_life, markup, printed_calvo
+from rumacro.ponomareva2012.statements import Summaries, statements
+from rumacro.ponomareva2012.summary import Summary, constant, monte_carlo_errors
+from rumacro.ponomareva2012.tables import PAPER, TEXT, half_life, markup, printed, printed_calvo
 from rumacro.report import published
 from rumacro.report.scorecard import Scorecard
-from rumacro.report.verdicts import ABOUT
 
-TEXT = "section_3.4"
 DISCOUNT_GROWTH = 0.99  # the paper never gives q̄ḡ
-
-
-def printed(exhibit: str, item: str) -> float:
-    return float(published(PAPER).loc[(exhibit, item), "value"])
 
 
 def printed_trends(number: int) -> list[float]:
@@ -44,8 +35,8 @@ def printed_curve(number: int, omega: float, **changes: float) -> PhillipsCurve:
 
 def constant_curve(fit: Fit) -> pd.DataFrame:
     """Our (20): quantiles over draws of each coefficient's median over time."""
-    medians = {name: pd.DataFrame(paths).median(axis=1) for name, paths in fit.curves().items()}
-    return pd.DataFrame(medians).quantile([0.05, 0.5, 0.95]).set_axis(["low", "median", "high"])
+    columns = {name: constant(paths) for name, paths in fit.curves().items()}
+    return pd.DataFrame(columns, ["low", "median", "high"])
 
 
 def score_arithmetic(card: Scorecard, omega: float) -> None:
@@ -58,9 +49,8 @@ def score_arithmetic(card: Scorecard, omega: float) -> None:
         f"From 0 to 8%, zeta changes by {high.zeta - low.zeta:+.3f} and b1 by {high.b1 - low.b1:+.3f}.",
     )
     indexed = printed_curve(4, omega, rho=1.0)
-    card.claim(
-        "section_2", "with full indexation b2 and b3 vanish", abs(indexed.b2) + abs(indexed.b3) < 1e-12
-    )
+    vanish = abs(indexed.b2) + abs(indexed.b3) < 1e-12
+    card.claim("section_2", "with full indexation b2 and b3 vanish", vanish, null=True)
 
     def derived(item: str, function: Callable[[float], float], value: float, rounding: float) -> None:
         card.score(
@@ -124,135 +114,61 @@ def score_start_dates(card: Scorecard, series: pd.DataFrame) -> None:
     card.claim("section_4", "a shock lasts longer from 1997Q3 than from 2002Q2", longer, evidence)
 
 
-def score_estimates(card: Scorecard, fits: dict[int, Fit]) -> None:
-    """Table 3 for each specification that was run; the comparisons of the text need all six."""
-    for number, fit in fits.items():
-        for name, (low, median, high) in fit.quantiles().items():
-            card.score("table_3", f"{name}, specification {number}", median, interval=(low, high))
-    if len(fits) == 6:
-        _score_trends(card, fits)
-        _score_calvo(card, fits)
-        _score_coefficients(card, fits)
+def score_estimates(
+    card: Scorecard, fits: Mapping[int, Fit], priors: Mapping[int, Fit] | None = None
+) -> None:
+    """With Monte Carlo errors. `priors` are the same two stages on draws from the prior alone."""
+    summaries = _summaries(fits)
+    errors = monte_carlo_errors(_values, summaries)
+    zeros = statements({number: summary.zeroed() for number, summary in summaries.items()})
+    alone = statements(_summaries(priors)) if priors else zeros
+    for key, (_, value, interval, holds, note, _) in statements(summaries).items():
+        if not np.isfinite(value):
+            note = "No draw that it rests on is stable at these dates."
+        if holds is None:
+            card.score(*key, value, errors[key], interval, note=note, null=alone[key].value)
+        else:
+            null = bool(zeros[key].holds or alone[key].holds)
+            card.claim(*key, holds, note, null=null, margin=value, mcse=errors[key])
 
 
-def _greater(card: Scorecard, item: str, larger: float, smaller: float) -> None:
-    card.claim(TEXT, item, bool(larger > smaller), f"Needs {larger:.4g} > {smaller:.4g}.")
+def explain(card: Scorecard, firm: Mapping[int, Fit]) -> pd.Series:
+    """The estimates share one other reading, the firm prior. Returns the rows that it closes and opens.
 
-
-def _alike(card: Scorecard, item: str, one: float, other: float) -> None:
-    card.claim(TEXT, item, bool(abs(one - other) <= ABOUT * abs(other)), f"{one:.3g} against {other:.3g}.")
-
-
-def _score_trends(card: Scorecard, fits: dict[int, Fit]) -> None:
-    bands = {number: fit.first.trend_band() for number, fit in fits.items()}
-    paths = {number: quantiles["median"] for number, quantiles in bands.items()}
-    level = {number: path.mean() for number, path in paths.items()}
-    width = {number: (quantiles["high"] - quantiles["low"]).median() for number, quantiles in bands.items()}
-    clear = {number: (quantiles["low"] * quantiles["high"] > 0).mean() for number, quantiles in bands.items()}
-    for number in (1, 4, 5):
-        card.score(TEXT, f"trend, specification {number}", level[number])
-    card.score(TEXT, "trend (midpoint of 12-13), specification 3", level[3])
-    card.score(TEXT, "trend at its lowest, specification 2", paths[2].min())
-    card.score(TEXT, "trend at its highest, specification 2", paths[2].max())
-    for number in (1, 3, 4):
-        path = paths[number]
-        steady = bool((abs(path / level[number] - 1) <= ABOUT).all())
-        evidence = f"It runs from {path.min():.1f}% to {path.max():.1f}%."
-        card.claim(TEXT, f"trend is nearly constant in specification {number}", steady, evidence)
-    for number, words, holds in (
-        (1, "covers zero", clear[1] < 0.5),
-        (2, "excludes zero at some dates", clear[2] > 0),
-        (3, "excludes zero", clear[3] > 0.5),
-        (4, "excludes zero", clear[4] > 0.5),
-    ):
-        evidence = f"It excludes zero at {clear[number]:.0%} of dates."
-        card.claim(TEXT, f"trend's band {words} in specification {number}", bool(holds), evidence)
-    _greater(card, "trend is higher with the CPI than with the PPI", level[3], level[1])
-    _greater(card, "trend moves more without the stability condition", paths[2].std(), paths[1].std())
-    _alike(card, "trend is much the same in specifications 1 and 2", level[2], level[1])
-    _alike(card, "trend is much the same in specifications 5 and 6", level[6], level[5])
-    _greater(card, "trend's band narrows with seasonal adjustment", width[2], width[4])
-    _greater(card, "trend's band widens with GKO yields", width[5], width[4])
-
-
-def _score_calvo(card: Scorecard, fits: dict[int, Fit]) -> None:
-    quantiles = {number: fit.quantiles() for number, fit in fits.items()}
-    alpha, rho, theta = ({n: q.loc["median", name] for n, q in quantiles.items()} for name in PARAMETERS)
-    for number in (1, 4):
-        item = f"alpha in specification {number} is below the US value"
-        _greater(card, item, printed(TEXT, "US alpha"), alpha[number])
-    _alike(card, "alpha is much the same in specifications 1 and 2", alpha[2], alpha[1])
-    _greater(card, "alpha is higher with the CPI than with the PPI", alpha[3], alpha[1])
-    _greater(card, "alpha is higher with seasonal adjustment", alpha[4], alpha[2])
-    _alike(card, "rho is close to one in specification 1", rho[1], 1)
-    _greater(card, "rho is lower with the CPI than with the PPI", rho[1], rho[3])
-    _greater(card, "theta is higher with the CPI than with the PPI", theta[3], theta[1])
-    _greater(card, "markup is below 1% with GKO yields", 1, max(markup(theta[5]), markup(theta[6])))
-    count = sum(q.loc["low", "rho"] > 0 for q in quantiles.values())
-    card.claim(
-        TEXT, "rho's interval excludes zero in at least five specifications", count >= 5, f"In {count}."
+    It is named as a cause only if it closes more rows than it opens.
+    """
+    other = Scorecard(PAPER)
+    for key, (_, value, interval, holds, _, _) in statements(_summaries(firm)).items():
+        if holds is None:
+            other.score(*key, value, interval=interval)
+        else:
+            other.claim(*key, holds)
+    both = card.frame().merge(other.frame(), on=["exhibit", "item"], suffixes=("", "_firm"))
+    both = both[(both["evidence"] != "repeat") & (both["verdict_firm"] != "unavailable")]
+    differs, still = both["verdict"] == "differs", both["verdict_firm"] == "differs"
+    counts = pd.Series(
+        {"differ": differs.sum(), "closed": (differs & ~still).sum(), "opened": (~differs & still).sum()}
     )
-
-    widths = {number: q.loc["high"] - q.loc["low"] for number, q in quantiles.items()}
-    for words, wider in (("narrow with seasonal adjustment", 2), ("widen with GKO yields", 5)):
-        ratios = widths[wider] / widths[4]
-        evidence = f"Widths in specification {wider} over 4: {_listed(ratios)}."
-        card.claim(TEXT, f"Calvo intervals {words}", bool((ratios > 1).all()), evidence)
-    interior, preferred = (tables.interior_medians(fits[number]) for number in (5, 4))
-    card.claim(
-        TEXT,
-        "Calvo medians with GKO yields resemble specification 4 once failed draws are removed",
-        bool((abs(interior / preferred - 1) <= ABOUT).all()),
-        f"With theta inside its bounds: {_listed(interior)} against {_listed(preferred)}.",
+    for row in both[differs & ~still].itertuples():
+        outcome = "it holds" if row.rule == "claim" else f"it is {float(row.ours_firm):.3g}"
+        note = f"The prior is not given. Under the firm one {outcome}; {counts['opened']} other rows open."
+        cause = "unstated choice" if counts["closed"] > counts["opened"] else "unexplained"
+        card.explain(row.exhibit, row.item, cause, note)
+    note = "The printed theta of 3.65 gives 37.7. The paper seems to truncate, as it does 35.7 to 35."
+    card.explain(TEXT, "markup at the printed theta, per cent, specification 4", "misprint", note)
+    note = "Neither omega nor the discount factor times growth is given, and the gap is under 0.005."
+    card.explain("equation_20", "* at the printed medians", "unexplained", note)
+    note = (
+        "The paper leaves most of this experiment unstated, and no reading that we tried gives all its times."
     )
-    for number in (1, 2, 3, 4):
-        low, median, high = quantiles[number]["theta"].map(markup)
-        card.score(TEXT, f"markup, per cent, specification {number}", median, interval=(high, low))
-        if number != 2:
-            low, median, high = quantiles[number]["alpha"].map(half_life)
-            card.score(
-                TEXT, f"price duration, quarters, specification {number}", median, interval=(low, high)
-            )
+    card.explain("figure_2?", "*", "unexplained", note)
+    card.explain("section_4", "*", "unexplained", note)
+    return counts
 
 
-def _score_coefficients(card: Scorecard, fits: dict[int, Fit]) -> None:
-    bands = {
-        (number, name): band(paths, fit.first.dates)
-        for number, fit in fits.items()
-        for name, paths in fit.curves().items()
-    }
-    lag = {number: bands[number, "rho_tilde"]["median"] for number in fits}
-    for number in (1, 2, 4, 5):
-        card.score(TEXT, f"lag coefficient, specification {number}", lag[number].mean())
-    swing = max(abs(lag[number] / lag[number].mean() - 1).max() for number in (1, 2))
-    item = "lag coefficient is nearly constant in specifications 1 and 2"
-    card.claim(TEXT, item, bool(swing <= ABOUT), f"It strays up to {swing:.0%} from its mean.")
-    for item, others, names in (
-        ("zeta, b1 and b3 are alike in specifications 1, 2 and 4", (1, 2), ["zeta", "b1", "b3"]),
-        ("GKO yields leave the coefficients much as they were", (5, 6), COEFFICIENTS),
-    ):
-        least = min(_share_inside(bands[n, name]["median"], bands[4, name]) for n in others for name in names)
-        evidence = f"Each median is inside specification 4's band at {least:.0%} of dates or more."
-        card.claim(TEXT, item, least > 0.5, evidence)
-    _greater(card, "lag coefficient is lower with the CPI than with the PPI", lag[1].mean(), lag[3].mean())
-    slope = {number: bands[number, "zeta"]["median"].mean() for number in (1, 3)}
-    _greater(card, "slope is smaller with the CPI than with the PPI", slope[1], slope[3])
-    crisis, calm = lag[1]["2008Q3":"2009Q4"].mean(), lag[1]["2003Q1":"2007Q4"].mean()
-    _greater(card, "lag coefficient is higher in the crisis of 2008-2009", crisis, calm)
-    for number in (4, 5, 6):
-        early, late = (lag[number][f"{year}Q1" : f"{year}Q4"].mean() for year in (2003, 2008))
-        _greater(card, f"lag coefficient rises from 2003 to 2008 in specification {number}", late, early)
-    flat = [quantiles["low"].max() <= quantiles["high"].min() for quantiles in bands.values()]
-    evidence = f"A constant fits inside {sum(flat)} of the {len(flat)} bands."
-    card.claim(TEXT, "coefficients move over time only within their 90% bands", all(flat), evidence)
-    for name, (low, median, high) in constant_curve(fits[4]).items():
-        card.score("equation_20", name, median, interval=(low, high))
+def _summaries(fits: Mapping[int, Fit]) -> dict[int, Summary]:
+    return {number: Summary.of(fit) for number, fit in fits.items()}
 
 
-def _share_inside(path: pd.Series, quantiles: pd.DataFrame) -> float:
-    low, high = (quantiles[side].reindex(path.index) for side in ("low", "high"))
-    return float(path.between(low, high).mean())
-
-
-def _listed(values: pd.Series) -> str:
-    return ", ".join(f"{name} {value:.3g}" for name, value in values.items())
+def _values(summaries: Summaries) -> dict[tuple[str, str], float]:
+    return {key: statement.value for key, statement in statements(summaries).items()}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rumacro.errors import ParameterError
-from rumacro.validation import check_fields, within
+from rumacro.validation import added, check_fields, within
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,8 @@ class Settings:
     training_end: str = "1998Q4"
     end: str | None = None
     tightness: float = within("[1e-12, 1]", 3.5e-4)
+    extra_degrees: float = added(1.0, "[1, 10000]")
+    unbiased: bool = added(False)
     sigma_scale: float = within("[0.001, 2]", 0.2)
     sigma_degrees: float = within("[1, 10000]", 10.0)
     impact_variance: float = within("[1e-4, 1e6]", 1.0)

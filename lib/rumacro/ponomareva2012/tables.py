@@ -1,5 +1,8 @@
 """Tables 1 to 3, and the account of every posterior draw."""
 
+from functools import cache
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +13,13 @@ from rumacro.ponomareva2012.inertia import FIGURES
 from rumacro.report import published
 
 PAPER = "ponomareva2012"
+TEXT = "section_3.4"
 SYMBOLS = {"alpha": "α", "rho": "ρ", "theta": "θ"}
+
+
+@cache
+def printed(exhibit: str, item: str) -> float:
+    return float(published(PAPER).loc[(exhibit, item), "value"])
 
 
 def specifications() -> pd.DataFrame:
@@ -91,12 +100,12 @@ def interior_medians(fit: Fit) -> pd.Series:
     return fit.calvo.loc[~fit.calvo["theta_on_bound"], PARAMETERS].median()
 
 
-def half_life(alpha: float) -> float:
+def half_life(alpha: Any) -> Any:
     """Footnote 2: the quarters after which half of all prices have been reoptimised."""
     return -np.log(2) / np.log(alpha)
 
 
-def markup(theta: float) -> float:
+def markup(theta: Any) -> Any:
     """Footnote 3, in per cent."""
     return 100 / (theta - 1)
 

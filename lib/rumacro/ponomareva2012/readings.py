@@ -1,0 +1,84 @@
+"""The paper's preferred specification under each reading of it, and the estimates that judge its findings."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rumacro.datasets import Statistics
+from rumacro.ponomareva2012 import inertia
+from rumacro.ponomareva2012.data import SPECIFICATIONS
+from rumacro.ponomareva2012.estimation import Fit, Problem
+from rumacro.ponomareva2012.settings import Settings
+from rumacro.ponomareva2012.statements import CALM, CRISIS
+from rumacro.ponomareva2012.summary import LOW, MEDIAN, Summary, constant, monte_carlo_errors
+from rumacro.ponomareva2012.tables import PAPER
+from rumacro.report.registry import registered_choices
+
+__all__ = ["FIRM", "PREFERRED", "combinations", "problem", "table"]
+
+PREFERRED = 4
+FIRM: dict[str, Any] = {"extra_degrees": 36.0}
+
+Reading = tuple[str, ...]  # an option for each registered choice
+
+_PRIORS: dict[str, dict[str, Any]] = {
+    "Cogley and Sargent's": {},
+    "three times as wide": {"unbiased": True},
+    "firm": FIRM,
+}
+
+
+def combinations(quick: bool = False) -> list[Reading]:
+    """The default comes first. A quick run takes only those that are one change away from it."""
+    choices = registered_choices(PAPER).values()
+    default = [choice.default for choice in choices]
+
+    def changes(reading: Reading) -> int:
+        return sum(option != usual for option, usual in zip(reading, default, strict=True))
+
+    every = sorted(product(*(choice.options for choice in choices)), key=changes)
+    return [reading for reading in every if not quick or changes(reading) <= 1]
+
+
+def problem(statistics: Statistics, settings: Settings, reading: Reading) -> Problem:
+    chosen: dict[str, Any] = dict(zip(registered_choices(PAPER), reading, strict=True))
+    specification = replace(
+        SPECIFICATIONS[PREFERRED],
+        rate=chosen["rate"] + " + 3%",
+        labour_share=chosen["labour share"],
+        timing=chosen["prices"],
+    )
+    return Problem.of(statistics, specification, replace(settings, **_PRIORS[chosen["drift prior"]]))
+
+
+def table(fits: Mapping[Reading, Fit]) -> pd.DataFrame:
+    """A row for each reading: its key estimates, each followed by its Monte Carlo error."""
+    rows: dict[Reading, dict[str, float]] = {}
+    for reading, fit in fits.items():
+        whole = Summary.of(fit)
+        summaries = {PREFERRED: replace(whole, curves={"rho_tilde": whole.curves["rho_tilde"]})}
+        errors, rows[reading] = monte_carlo_errors(_estimates, summaries), {}
+        for name, value in _estimates(summaries).items():
+            rows[reading] |= {name: value, f"{name}_mcse": errors[name]}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(list(registered_choices(PAPER)))
+
+
+def _estimates(summaries: Mapping[int, Summary]) -> dict[str, float]:
+    summary = summaries[PREFERRED]
+    with np.errstate(all="ignore"):
+        return_time = np.log(inertia.GONE) / np.log(summary.lag())
+    return {
+        "trend": summary.level,
+        "trend_low": constant(summary.trends)[LOW],
+        "trend_range": np.ptp(summary.trend[MEDIAN]),
+        **{name: values[MEDIAN] for name, values in summary.calvo.items()},
+        "rho_low": summary.calvo["rho"][LOW],
+        "theta_on_bound": summary.on_bound.mean(),
+        "lag": summary.lag(),
+        "crisis_rise": summary.lag(*CRISIS) - summary.lag(*CALM),
+        "return_time": return_time,
+    }
