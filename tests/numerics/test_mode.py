@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from rumacro.errors import ModelError
-from rumacro.numerics.mode import find_modes
+from rumacro.numerics.mode import find_modes, highest_mode
 from rumacro.numerics.posterior import Posterior
 from rumacro.numerics.priors import JointPrior, beta, normal
 
@@ -18,6 +18,17 @@ def test_laplace_is_exact_for_a_normal_posterior():
     assert (mode.starts, mode.problem) == (2, "")
     np.testing.assert_allclose(mode.x, 4 * np.linalg.solve(total, seen), atol=1e-6)
     assert mode.laplace == pytest.approx(stats.multivariate_normal(cov=total).logpdf(seen), abs=1e-5)
+
+
+def test_a_wrong_guess_at_the_curvature_does_not_change_the_highest_mode():
+    def two_hills(x):
+        return np.logaddexp(-4 * np.sum((x - 2) ** 2), 1 - np.sum((x + 2) ** 2))
+
+    (other,) = find_modes(Posterior(PLANE, lambda x: -50 * (x[0] - x[1]) ** 2), [np.ones(2)])
+    posterior, starts = Posterior(PLANE, two_hills), [np.full(2, 1.8), np.full(2, -1.0)]
+    (expected, _), found = find_modes(posterior, starts), highest_mode(posterior, starts, like=other)
+    np.testing.assert_allclose(found.x, np.full(2, -16 / 9), atol=1e-6)
+    assert found.laplace == pytest.approx(expected.laplace, abs=1e-6)
 
 
 def test_mode_and_laplace_are_those_of_the_bounded_parameter():

@@ -37,19 +37,13 @@ class Mode:
 
 def find_modes(posterior: Posterior, starts: Iterable[np.ndarray]) -> list[Mode]:
     """The distinct modes reached from the starts (values of x), highest first."""
-    points = [posterior.prior.unconstrain(x) for x in starts]
-    ends = [_climb(posterior, z) for z in points if math.isfinite(posterior.height(z))]
-    if not ends:
-        raise ModelError(
-            f"The model has no solution or no likelihood at any of {len(points)} starting points."
-        )
-    groups: list[list[np.ndarray]] = []
-    for z in sorted(ends, key=posterior.height, reverse=True):
-        if near := [group for group in groups if np.abs(group[0] - z).max() < _SAME_MODE]:
-            near[0].append(z)
-        else:
-            groups.append([z])
-    return [_describe(posterior, group[0], len(group)) for group in groups]
+    return [_describe(posterior, group[0], len(group)) for group in _summits(posterior, starts, None)]
+
+
+def highest_mode(posterior: Posterior, starts: Iterable[np.ndarray], like: Mode) -> Mode:
+    """The first of `find_modes`, in fewer steps if the posterior is curved much as at the mode `like`."""
+    highest = _summits(posterior, starts, None if like.problem else like.precision)[0]
+    return _describe(posterior, highest[0], len(highest))
 
 
 def derivatives(
@@ -67,7 +61,26 @@ def derivatives(
         return (up - down) / (2 * step), hessian / step**2
 
 
-def _climb(posterior: Posterior, start: np.ndarray) -> np.ndarray:
+def _summits(
+    posterior: Posterior, starts: Iterable[np.ndarray], precision: np.ndarray | None
+) -> list[list[np.ndarray]]:
+    """Where the searches end, grouped by mode, highest first."""
+    points = [posterior.prior.unconstrain(x) for x in starts]
+    ends = [_climb(posterior, z, precision) for z in points if math.isfinite(posterior.height(z))]
+    if not ends:
+        raise ModelError(
+            f"The model has no solution or no likelihood at any of {len(points)} starting points."
+        )
+    groups: list[list[np.ndarray]] = []
+    for z in sorted(ends, key=posterior.height, reverse=True):
+        if near := [group for group in groups if np.abs(group[0] - z).max() < _SAME_MODE]:
+            near[0].append(z)
+        else:
+            groups.append([z])
+    return groups
+
+
+def _climb(posterior: Posterior, start: np.ndarray, precision: np.ndarray | None) -> np.ndarray:
     step = 1e-6
     moves = step * np.eye(len(start))
     floor = posterior.height(start) - 1e3  # stands for "no solution", so that the line search backs away
@@ -80,7 +93,8 @@ def _climb(posterior: Posterior, start: np.ndarray) -> np.ndarray:
         return -height, -np.where(np.isfinite(rises), rises, 0.0) / step
 
     # Curvatures in z run from about 1 to a few hundred; a first guess between them saves many iterations.
-    options = {"gtol": 5e-3, "hess_inv0": np.eye(len(start)) / 30}
+    spread = np.eye(len(start)) / 30 if precision is None else np.linalg.inv(precision)
+    options = {"gtol": 5e-3, "hess_inv0": (spread + spread.T) / 2}
     return minimize(objective, start, jac=True, method="BFGS", options=options).x
 
 
