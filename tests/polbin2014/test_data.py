@@ -62,7 +62,9 @@ def test_neither_output_nor_investment_has_a_spike_in_2008():
 
 @needs_x13
 def test_each_series_grows_as_its_official_counterpart_and_shares_its_recessions():
-    table = checks.series_checks(data.levels(STATISTICS, data.START, "2019Q2", data.Recipe()), STATISTICS)
+    table = checks.series_checks(
+        data.levels(STATISTICS, data.START, "2019Q2", data.Recipe()), STATISTICS, data.Recipe()
+    )
     assert list(table.index[table["correlation"].isna()]) == ["imports"]
     assert table.loc["imports", "against"].startswith("none")
     table = table.drop("imports")

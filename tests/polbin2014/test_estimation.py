@@ -4,7 +4,7 @@ import pytest
 
 from rumacro.numerics import diagnostics, kalman
 from rumacro.polbin2014 import Parameters, model
-from rumacro.polbin2014.estimation import Problem, sample, search
+from rumacro.polbin2014.estimation import MAX_LEGS, Problem, sample, search
 from rumacro.polbin2014.specifications import FIXED, PRIORS, Specification
 from tests.polbin2014.reference import FROZEN
 
@@ -33,7 +33,7 @@ def test_draws_do_not_depend_on_other_problems_and_short_chains_are_carried_on()
     assert len({chain.tobytes() for chain in alone.chains}) == 4
     assert found.parameters.psi_u == 1
     carried_on = sample({"a": found}, 200, seed=1, least_ess=1000)["a"].chains
-    assert carried_on.shape[1] == 3 * alone.chains.shape[1]
+    assert carried_on.shape[1] == MAX_LEGS * alone.chains.shape[1]
     np.testing.assert_array_equal(carried_on[:, : alone.chains.shape[1]], alone.chains)
     # Depreciation is observed white noise, so its size is conjugate but for the first state's variance.
     scale, degrees = PRIORS["sigma_s"].shape

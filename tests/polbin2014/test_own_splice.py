@@ -8,9 +8,10 @@ import pytest
 
 from rumacro.datasets import load_statistics, seasonal
 from rumacro.polbin2014 import data, linking, observables
+from rumacro.polbin2014.comparison import RIDGE_ENDS
 from rumacro.polbin2014.estimation import Problem, search_one
 from rumacro.polbin2014.scoring import printed_estimates
-from rumacro.polbin2014.specifications import FIXED, Specification
+from rumacro.polbin2014.specifications import FIXED, WITHOUT, Specification
 from tests.datasets.files import WORKBOOKS, needs_workbooks
 from tests.polbin2014.test_data import needs_x13
 
@@ -81,3 +82,20 @@ def test_plain_x11_puts_every_mode_in_the_papers_intervals(theirs):
 def test_the_readings_apply_to_them_through_2019(theirs, change):
     default, changed = (data.build(theirs, data.START, "2019Q2", data.Recipe(**c)) for c in ({}, change))
     assert 0.8 < changed.corrwith(default).min() < 0.9999
+
+
+def test_the_shares_come_from_them_too(theirs):
+    values = pd.read_excel(BOOK, sheet_name=1, engine="calamine", header=None)
+    c, i, m = (values.iloc[row, 1:73].to_numpy(float) for row in (4, 8, 13))
+    expected = {"imports": (m / (c + i)).mean(), "consumption": (c / (c + i)).mean()}
+    assert data.expenditure_shares(theirs, data.START, data.END) == pytest.approx(expected)
+
+
+def test_on_them_wage_indexation_gains_and_wages_are_no_stickier_than_import_prices(theirs):
+    observed = data.build(theirs, data.START, data.END, data.Recipe())
+    baseline, unindexed, optimal = (
+        search_one(Problem(Specification(fixed), observed, RIDGE_ENDS), 0, 0)
+        for fixed in ({}, WITHOUT["wage indexation"], FIXED["optimal"])
+    )
+    assert baseline.best.laplace > unindexed.best.laplace + 1
+    assert optimal.parameters.xi_w <= optimal.parameters.xi_m

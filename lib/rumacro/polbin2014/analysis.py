@@ -1,7 +1,8 @@
 """What the estimated model says: responses, fit, history, variances and cross-correlations."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -70,6 +71,41 @@ def history(p: Parameters, observables: pd.DataFrame) -> dict[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
+class Episodes:
+    """What section 3.5 reads from a history. A crisis runs from the quarter before the devaluation to the
+    next year's second. Each table is variables by `SOURCES`, in points."""
+
+    parts: pd.DataFrame  # quarters by (variable, source)
+
+    @classmethod
+    def of(cls, history: Mapping[str, pd.DataFrame]) -> "Episodes":
+        return cls(pd.concat({name: history[name] for name in [*ENDOGENOUS, "premium"]}, axis=1))
+
+    @cached_property
+    def boom(self) -> pd.DataFrame:
+        return self._mean("2008Q1", "2008Q3")
+
+    @cached_property
+    def crises(self) -> dict[str, pd.DataFrame]:
+        return {
+            "1998": self._mean("1998Q3", "1999Q2") - self._mean("1998Q2", "1998Q2"),
+            "2008": self._mean("2008Q4", "2009Q2") - self._mean("2008Q3", "2008Q3"),
+        }
+
+    def variance_share(self, shock: str, rows: slice = slice(None)) -> float:
+        """The shock's share of the squared contributions, on average over the six series."""
+        squares = (self.parts.iloc[rows] ** 2).sum().unstack().loc[ENDOGENOUS, SHOCKS]
+        return float((squares[shock] / squares.sum(axis=1)).mean())
+
+    def _mean(self, first: str, last: str) -> pd.DataFrame:
+        return self.parts.loc[pd.Period(first) : pd.Period(last)].mean().unstack()
+
+
+def covers_crises(observables: pd.DataFrame) -> bool:
+    return bool(observables.index[0] <= pd.Period("1998Q2") and observables.index[-1] >= pd.Period("2009Q2"))
+
+
+@dataclass(frozen=True)
 class CrossCorrelations:
     """corr(row series at t, column series at t - lag), each (lag, row, column); the band is 95%."""
 
@@ -77,6 +113,12 @@ class CrossCorrelations:
     low: np.ndarray
     median: np.ndarray
     high: np.ndarray
+    samples: np.ndarray = field(default_factory=lambda: np.empty(0), repr=False)  # (lag, draw, row, column)
+
+    @classmethod
+    def of(cls, data: np.ndarray, samples: np.ndarray) -> "CrossCorrelations":
+        low, median, high = np.quantile(samples, [0.025, 0.5, 0.975], axis=1)
+        return cls(data, low, median, high, samples)
 
     def inside(self) -> pd.DataFrame:
         """For each pair, the share of lags at which the data lie in the band."""
@@ -96,8 +138,7 @@ def cross_correlations(
         shocks = rng.standard_normal((BURN_IN + len(observables), count, 1, models.shocks))
         paths = kalman.propagate(models, np.zeros((count, 1, models.states)), shocks)
         samples.append(sample_correlations(paths[BURN_IN:, :, 0].swapaxes(0, 1)))
-    band = np.quantile(np.concatenate(samples, axis=1), [0.025, 0.5, 0.975], axis=1)
-    return CrossCorrelations(sample_correlations(as_array(observables)), *band)
+    return CrossCorrelations.of(sample_correlations(as_array(observables)), np.concatenate(samples, axis=1))
 
 
 def sample_correlations(series: np.ndarray) -> np.ndarray:

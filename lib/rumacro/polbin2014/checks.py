@@ -25,7 +25,7 @@ AGAINST = {
 
 
 def counterparts(statistics: Statistics) -> pd.DataFrame:
-    """The quarterly levels of the series in `AGAINST`, under the default recipe's names for ours."""
+    """The quarterly levels of the series in `AGAINST`, under the names of ours."""
     source = Source(statistics, Recipe(), None)
     series = source.quarterly
     value = series("gross_capital_formation_nominal_sa")
@@ -58,13 +58,16 @@ def annual_growth(levels: pd.DataFrame) -> pd.DataFrame:
     return 100 * (totals / totals.shift() - 1)
 
 
-def series_checks(levels: pd.DataFrame, statistics: Statistics) -> pd.DataFrame:
+def series_checks(levels: pd.DataFrame, statistics: Statistics, recipe: Recipe) -> pd.DataFrame:
     """Our annual growth against the official: overall, and in each recession that `levels` covers."""
-    ours = annual_growth(levels.assign(depreciation=np.exp(levels["depreciation"].cumsum())))
-    official = annual_growth(counterparts(statistics)).reindex_like(ours)
+    rate = levels["depreciation"] if recipe.depreciation == "gross rate" else np.exp(levels["depreciation"])
+    ours = annual_growth(levels.assign(depreciation=rate.cumprod()))
+    against = AGAINST | ({"output": AGAINST["imports"]} if recipe.output == "GDP - X" else {})
+    checked = [name for name, words in against.items() if words != AGAINST["imports"]]
+    official = annual_growth(counterparts(statistics)[checked]).reindex_like(ours)
     table = pd.DataFrame(
         {
-            "against": AGAINST,
+            "against": against,
             "correlation": ours.corrwith(official),
             "mean gap": (ours - official).abs().mean(),
         }

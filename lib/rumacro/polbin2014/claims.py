@@ -1,19 +1,34 @@
-"""The paper's claims in words, each as a test on our results: {claim: (holds, evidence)}.
+"""The paper's claims in words, each as a test on our results, with its distance from failing.
 
-Where the paper says "much of", the test is a third or more; for "a small part", under a fifth.
+Where the paper says "much of", the test is over a third; for "a small part", under a fifth.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from rumacro.polbin2014.analysis import CrossCorrelations, Responses
+from rumacro.polbin2014.analysis import CrossCorrelations, Episodes, Responses
 from rumacro.polbin2014.comparison import FURTHER
-from rumacro.polbin2014.model import ENDOGENOUS, OBSERVABLES, SHOCKS
+from rumacro.polbin2014.model import OBSERVABLES, SHOCKS
 from rumacro.polbin2014.specifications import PRIORS
 
-Claims = dict[str, tuple[bool, str]]
+
+class Claim(NamedTuple):
+    """`margin` is positive where it holds. `null` is whether zeros or the prior alone would satisfy it."""
+
+    holds: bool
+    note: str
+    margin: float
+    mcse: float | None = None
+    null: bool = False
+    smooth: bool = True  # False for a margin that counts, or rests on the ends of an interval
+
+
+Claims = dict[str, Claim]
+
+# A statement about the data alone, which no value of the parameters bears on.
+ABOUT_THE_DATA = "in the data activity correlates negatively with depreciation"
 
 _QUANTITIES = ["output", "consumption", "investment", "imports"]
 _MUCH, _SMALL = 1 / 3, 1 / 5
@@ -23,20 +38,15 @@ _STRONG = 3.0  # a log Bayes factor that Kass and Raftery (1995) call strong evi
 def about_priors(summary: pd.DataFrame) -> Claims:
     """Section 3.2, on the baseline's posterior. `summary` has the 90% interval as `low` and `high`."""
 
-    def compared(name: str) -> str:
-        low, high = summary.loc[name, ["low", "high"]]
-        return f"Prior mean {PRIORS[name].mean:g}; posterior interval {low:.2f} to {high:.2f}."
+    def compared(name: str, stays: bool) -> Claim:
+        (low, high), mean = summary.loc[name, ["low", "high"]], PRIORS[name].mean
+        note = f"Prior mean {mean:g}; posterior interval {low:.2f} to {high:.2f}."
+        return _claim(min(mean - low, high - mean) if stays else low - mean, note, null=stays, smooth=False)
 
     claims = {
-        f"the data move {name} little from its prior": (
-            summary.loc[name, "low"] < PRIORS[name].mean < summary.loc[name, "high"],
-            compared(name),
-        )
-        for name in ("sigma_c", "sigma_l")
+        f"the data move {name} little from its prior": compared(name, True) for name in ("sigma_c", "sigma_l")
     }
-    return claims | {
-        "the data push habits far up": (summary.loc["h", "low"] > PRIORS["h"].mean, compared("h"))
-    }
+    return claims | {"the data push habits far up": compared("h", False)}
 
 
 def about_stickiness(estimates: pd.Series) -> Claims:
@@ -61,11 +71,12 @@ def about_frictions(density: Mapping[str, float]) -> Claims:
     def gain(friction: str, parent: str = "baseline") -> float:
         return density[f"{parent} without {friction}"] - density[parent]
 
-    def moves(friction: str, sign: int, by: float = 0.0) -> tuple[bool, str]:
-        return sign * gain(friction) > by, f"The log density changes by {gain(friction):+.1f}."
+    def moves(friction: str, sign: int, by: float = 0.0) -> Claim:
+        return _claim(sign * gain(friction) - by, f"The log density changes by {gain(friction):+.1f}.")
 
     both, prices = gain("any indexation"), gain("price indexation")
     further = pd.Series({friction: gain(friction, "optimal") for friction in FURTHER})
+    best = further.sort_values(ascending=False).index[0]
     rivals = pd.Series({name: value for name, value in density.items() if name.startswith("baseline")})
     return {
         "dropping habits lowers the density strongly": moves("habits", -1, _STRONG),
@@ -74,32 +85,30 @@ def about_frictions(density: Mapping[str, float]) -> Claims:
         "dropping wage indexation lowers the density": moves("wage indexation", -1),
         "dropping price indexation raises the density": moves("price indexation", 1),
         "dropping all indexation raises the density": moves("any indexation", 1),
-        "dropping all indexation gains less than dropping price indexation": (
-            both < prices,
-            f"{both:+.1f} against {prices:+.1f}. The text names wage indexation here, which contradicts it.",
+        "dropping all indexation gains less than dropping price indexation": _claim(
+            prices - both,
+            f"{both:+.1f} against {prices:+.1f}. Our copy names wage indexation here, which contradicts it.",
         ),
         "dropping all stickiness lowers the density": moves("any stickiness", -1),
         "dropping sticky wages lowers the density": moves("sticky wages", -1),
         "dropping sticky prices lowers the density": moves("sticky prices", -1),
-        "the optimal specification beats the baseline and its variants": (
-            density["optimal"] > rivals.max(),
-            f"{density['optimal']:.1f} against at most {rivals.max():.1f}.",
+        "the optimal specification beats the baseline and its variants": _claim(
+            density["optimal"] - rivals.max(), f"{density['optimal']:.1f} against at most {rivals.max():.1f}."
         ),
-        "no further simplification beats the optimal specification": (
-            further.max() < 0,
-            f"The best, without {further.idxmax()}, changes the log density by {further.max():+.1f}.",
+        "no further simplification beats the optimal specification": _claim(
+            -further.max(),
+            f"The best, without {best}, changes the log density by {further.max():+.1f}.",
         ),
     }
 
 
 def about_fit(r_squared: pd.Series) -> Claims:
     """Section 3.4, on Table 2."""
-    worst, evidence = set(r_squared.nsmallest(2).index), _listed(r_squared, ".2f")
+    note = _listed(r_squared, ".2f")
     return {
-        "output is fitted best": (r_squared.idxmax() == "output", evidence),
-        "the relative price and the wage are fitted worst": (
-            worst == {"relative_price", "real_wage"},
-            evidence,
+        "output is fitted best": _claim(_lead(r_squared, ["output"]), note),
+        "the relative price and the wage are fitted worst": _claim(
+            _lead(-r_squared, ["relative_price", "real_wage"]), note
         ),
     }
 
@@ -115,59 +124,44 @@ def about_correlations(correlations: CrossCorrelations) -> Claims:
     )
     window = "Mean over lags 0 to 4: "
     return {
-        "most sample cross-correlations lie in the model's band": (
-            by_series.mean() > 0.5,
-            f"{by_series.mean():.0%} do.",
+        "most sample cross-correlations lie in the model's band": _claim(
+            by_series.mean() - 0.5, f"{by_series.mean():.0%} do.", smooth=False
         ),
-        "those with depreciation are matched worst": (
-            by_series.idxmin() == "depreciation",
+        "those with depreciation are matched worst": _claim(
+            _lead(-by_series, ["depreciation"]),
             "Share in the band: " + _listed(by_series.nsmallest(3), ".0%"),
+            smooth=False,
         ),
-        "in the model activity correlates positively with depreciation": (
-            model.min() > 0,
-            window + _listed(model, ".2f"),
+        "in the model activity correlates positively with depreciation": _claim(
+            model.min(), window + _listed(model, ".2f")
         ),
-        "in the data activity correlates negatively with depreciation": (
-            data.max() < 0,
-            window + _listed(data, ".2f"),
-        ),
+        ABOUT_THE_DATA: _claim(-data.max(), window + _listed(data, ".2f")),
     }
 
 
 def about_history(history: Mapping[str, pd.DataFrame]) -> Claims:
-    """Section 3.5. A crisis runs from the quarter before the devaluation to the next year's second."""
-    parts = pd.concat({name: history[name] for name in [*ENDOGENOUS, "premium"]}, axis=1)
+    """Section 3.5."""
+    episodes = Episodes.of(history)
+    boom, crises = episodes.boom, episodes.crises
 
-    def at(first: str, last: str) -> pd.DataFrame:
-        return parts.loc[pd.Period(first) : pd.Period(last)].mean().unstack()
-
-    def variance_share(shock: str, rows: slice) -> float:
-        squares = (parts.iloc[rows] ** 2).sum().unstack().loc[ENDOGENOUS, SHOCKS]
-        return float((squares[shock] / squares.sum(axis=1)).mean())
-
-    def due_to_exports(table: pd.DataFrame, names: list[str], sign: int) -> tuple[bool, str]:
+    def due_to_exports(table: pd.DataFrame, names: list[str], sign: int) -> Claim:
         share = (table["exports"] / table.sum(axis=1))[names]
-        holds = share.min() >= _MUCH and (sign * table.loc[names, "exports"]).min() > 0
-        return holds, "Share due to export shocks: " + _listed(share, ".0%")
+        # A share of a move in the wrong direction counts as negative.
+        signed = share.where(sign * table.loc[names, "exports"] > 0, -share.abs())
+        return _claim(signed.min() - _MUCH, "Share due to export shocks: " + _listed(share, ".0%"))
 
-    def pushes(shock: str, name: str, sign: int) -> tuple[bool, str]:
+    def pushes(shock: str, name: str, sign: int) -> Claim:
         moves = pd.Series({year: change.loc[name, shock] for year, change in crises.items()})
-        return (sign * moves).min() > 0, f"Effect on {name}, in points: " + _listed(moves, "+.1f")
+        return _claim((sign * moves).min(), f"Effect on {name}, in points: " + _listed(moves, "+.1f"))
 
-    boom = at("2008Q1", "2008Q3")
-    crises = {
-        "1998": at("1998Q3", "1999Q2") - at("1998Q2", "1998Q2"),
-        "2008": at("2008Q4", "2009Q2") - at("2008Q3", "2008Q3"),
-    }
-    half = len(parts) // 2
-    early, late = variance_share("exports", slice(half)), variance_share("exports", slice(half, None))
-    productivity = variance_share("productivity", slice(None))
+    half = len(episodes.parts) // 2
+    early, late = (episodes.variance_share("exports", rows) for rows in (slice(half), slice(half, None)))
+    productivity = episodes.variance_share("productivity")
     export_effect = crises["2008"]["exports"][[*_QUANTITIES, "real_wage"]]
-    drags = crises["1998"].loc[_QUANTITIES, SHOCKS].idxmin(axis=1)
+    drags = -crises["1998"].loc[_QUANTITIES, SHOCKS]
     return {
-        "export shocks matter more over time": (
-            late > early,
-            f"{early:.0%} of squared contributions in the first half, {late:.0%} in the second.",
+        "export shocks matter more over time": _claim(
+            late - early, f"{early:.0%} of squared contributions in the first half, {late:.0%} in the second."
         ),
         "export shocks drove much of the boom before 2008": due_to_exports(boom, _QUANTITIES, 1),
         "export shocks drove much of the real appreciation before 2008": due_to_exports(
@@ -177,20 +171,20 @@ def about_history(history: Mapping[str, pd.DataFrame]) -> Claims:
         "export shocks drove much of the real depreciation of 2008": due_to_exports(
             crises["2008"], ["relative_price"], 1
         ),
-        "export shocks lowered the real wage less than quantities in 2008": (
-            export_effect.idxmax() == "real_wage",
-            "In points: " + _listed(export_effect, "+.1f"),
+        "export shocks lowered the real wage less than quantities in 2008": _claim(
+            _lead(export_effect, ["real_wage"]), "In points: " + _listed(export_effect, "+.1f")
         ),
         "risk rose in both crises": pushes("risk_premium", "premium", 1),
         "the risk premium depressed output in both crises": pushes("risk_premium", "output", -1),
-        "the risk premium was the main force in 1998": (
-            (drags == "risk_premium").all(),
-            "Largest drag: " + _listed(drags, "s"),
+        "the risk premium was the main force in 1998": _claim(
+            min(_lead(row, ["risk_premium"]) for _, row in drags.iterrows()),
+            "Largest drag: " + _listed(drags.idxmax(axis=1), "s"),
         ),
         "devaluation cushioned output in both crises": pushes("exchange_rate", "output", 1),
-        "productivity shocks explain a small part": (
-            productivity < _SMALL,
+        "productivity shocks explain a small part": _claim(
+            _SMALL - productivity,
             f"{productivity:.0%} of squared contributions, on average over the six series.",
+            null=True,
         ),
     }
 
@@ -203,15 +197,16 @@ def about_responses(responses: Responses, alpha: float) -> Claims:
         path["labour_income"] = path["real_wage"] + path["l"]
         path["capital_product"] = path["rk"] - path["marginal_cost"]
 
-    def moves(shock: str, sign: int, *names: str, year: int | None = None) -> tuple[bool, str]:
+    def moves(shock: str, sign: int, *names: str, year: int | None = None) -> Claim:
         quarters = slice(0, 7) if year is None else slice(4 * year - 4, 4 * year - 1)
         means = paths[shock].loc[quarters, list(names)].mean()
-        return (sign * means).min() > 0, "In per cent: " + _listed(means, "+.2f")
+        return _claim((sign * means).min(), "In per cent: " + _listed(means, "+.2f"))
 
-    def imports_fall_for(shock: str, quarters: tuple[int, ...]) -> tuple[bool, str]:
+    def imports_fall_for(shock: str, quarters: tuple[int, ...]) -> Claim:
         path = paths[shock]["imports"].to_numpy()
-        turn = int(np.argmax(path > 0)) if path.max() > 0 else len(path)
-        return turn in quarters, f"Quarters below the steady state at first: {turn}."
+        turn = int((path > 0).argmax()) if path.max() > 0 else len(path)
+        margin = min(-path[: min(quarters)].max(), path[list(quarters)].max())
+        return _claim(margin, f"Quarters below the steady state at first: {turn}.")
 
     wage = paths["exchange_rate"]["real_wage"][:8]
     return {
@@ -230,16 +225,26 @@ def about_responses(responses: Responses, alpha: float) -> Claims:
         "devaluation raises hours": moves("exchange_rate", 1, "l"),
         "devaluation raises labour income": moves("exchange_rate", 1, "labour_income"),
         "devaluation raises the marginal product of capital": moves("exchange_rate", 1, "capital_product"),
-        "devaluation lowers the real wage for long": (
-            wage.max() < 0,
+        "devaluation lowers the real wage for long": _claim(
+            -wage.max(),
             f"It is below the steady state in {(wage < 0).sum()} of the first 8 quarters.",
         ),
         "devaluation lowers imports for two quarters": imports_fall_for("exchange_rate", (2,)),
     }
 
 
-def _first_is_largest(estimates: pd.Series, *names: str) -> tuple[bool, str]:
-    return estimates[list(names)].idxmax() == names[0], _listed(estimates[list(names)], ".3f")
+def _claim(margin: float, note: str, null: bool = False, smooth: bool = True) -> Claim:
+    return Claim(bool(margin > 0), note, float(margin), null=null, smooth=smooth)
+
+
+def _lead(values: pd.Series, names: Sequence[str]) -> float:
+    """By how much the least of these exceeds the largest of the rest."""
+    return float(values[list(names)].min() - values.drop(list(names)).max())
+
+
+def _first_is_largest(estimates: pd.Series, *names: str) -> Claim:
+    compared = estimates[list(names)]
+    return _claim(_lead(compared, names[:1]), _listed(compared, ".3f"))
 
 
 def _listed(values: pd.Series, style: str) -> str:

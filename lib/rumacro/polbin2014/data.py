@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from rumacro.datasets import Statistics, load_statistics
+from rumacro.datasets.catalogue import EXPENDITURE, expenditure_name
 from rumacro.errors import DataError, ParameterError
-from rumacro.polbin2014.accounts import Source, accounts, quarterly_means
+from rumacro.polbin2014.accounts import Source, accounts, has_own_tables, quarterly_means
 from rumacro.polbin2014.model import OBSERVABLES
 from rumacro.polbin2014.recipe import END, START, Recipe
 
@@ -97,8 +98,15 @@ def expenditure_shares(statistics: Statistics, start: str, end: str, linked: boo
     """Average shares of imports and of consumption in consumption plus investment, at current prices.
 
     Unless `linked`, they come from Rosstat's values alone, which end in 2010 and have a lower GDP.
+    The user's own tables at current prices come before either.
     """
     source = Source(statistics, Recipe(), pd.Period(END, "Q"))
+    if has_own_tables(statistics):
+        consumption, investment, imports = (
+            source.quarterly(expenditure_name(line, None)).reindex(sample(start, end)) for line in EXPENDITURE
+        )
+        spending = consumption + investment
+        return {"imports": (imports / spending).mean(), "consumption": (consumption / spending).mean()}
     gdp, exports, imports, investment = (
         (source.nominal(name) if linked else source.quarterly(f"{name}_nominal")).reindex(sample(start, end))
         for name in ("gdp", "exports", "imports", "gross_capital_formation")

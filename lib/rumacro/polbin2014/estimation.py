@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from rumacro.numerics import evidence, mcmc, mixture
-from rumacro.numerics.mode import Mode, find_modes
+from rumacro.numerics.mode import Mode, find_modes, highest_mode
 from rumacro.numerics.parallel import run_tasks
 from rumacro.polbin2014.parameters import Parameters
 from rumacro.polbin2014.specifications import Specification
 
 CHAINS = 4
-_MAX_LEGS = 3
+MAX_LEGS = 5
 THINNING = 5  # well below the autocorrelation time, so it saves memory and loses next to nothing
 
 
@@ -87,13 +87,13 @@ def sample(searches: Mapping[str, Search], draws: int, seed: int, least_ess: int
     """Tune a proposal for each problem in 2 × `draws` steps, then run its chains for `draws` steps each.
 
     With `least_ess`, chains that fall short of it, or have an R-hat above 1.01, go on for as many steps
-    again, at most twice.
+    again, at most four times.
     """
     tasks = [(found, 2 * draws, _stream(seed, name, 1)) for name, found in searches.items()]
     proposals = dict(zip(searches, run_tasks(tune_one, tasks, "tuning"), strict=True))
     chains: dict[tuple[str, int], mcmc.Chain] = {}
     estimates, unfinished = {}, list(searches)
-    for leg in range(_MAX_LEGS):
+    for leg in range(MAX_LEGS):
         legs = {
             (name, number): (
                 searches[name].problem,
@@ -122,6 +122,14 @@ def search_one(problem: Problem, starts: int, seed: mcmc.Seed) -> Search:
     return Search(problem, find_modes(posterior, guesses + drawn))
 
 
+def search_again(known: Search, observables: pd.DataFrame, hills: Sequence[Mapping[str, float]]) -> Search:
+    """The highest mode on other data, from the known one with each of `hills` put in."""
+    problem = Problem(known.problem.specification, observables)
+    mode = known.estimates.to_dict()
+    starts = [np.array([hill.get(name, value) for name, value in mode.items()]) for hill in hills]
+    return Search(problem, [highest_mode(problem.specification.posterior(observables), starts, known.best)])
+
+
 def tune_one(found: Search, steps: int, seed: mcmc.Seed) -> mixture.Mixture:
     posterior = found.problem.specification.posterior(found.problem.observables)
     modes = mixture.around([mode.z for mode in found.modes], [mode.precision for mode in found.modes])
@@ -147,10 +155,9 @@ def chain_one(
 
 
 def _converged(estimate: Estimate, least_ess: int) -> bool:
-    from rumacro.numerics.diagnostics import convergence
+    from rumacro.numerics.diagnostics import convergence, shortfall
 
-    table = convergence(estimate.inference_data())
-    return bool(table["ess_bulk"].min() >= least_ess and table["r_hat"].max() <= 1.01)
+    return not shortfall(convergence(estimate.inference_data()), least_ess)
 
 
 def _combine(found: Search, chains: list[mcmc.Chain]) -> Estimate:

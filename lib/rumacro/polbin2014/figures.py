@@ -116,7 +116,9 @@ def cross_correlations(found: CrossCorrelations) -> Figure:
     figure = Figure(figsize=(WIDTH, 9.4))
     axes = list(figure.subplots(size, size, gridspec_kw=margins).flat)
     for ax, (row, column) in zip(axes, np.ndindex(size, size), strict=True):
-        data, low, median, high = (part[:, row, column] for part in vars(found).values())
+        data, low, median, high = (
+            part[:, row, column] for part in (found.data, found.low, found.median, found.high)
+        )
         ax.axhline(0, color=_GREY, lw=0.5)
         ax.fill_between(lags, low, high, color=PALETTE[0], alpha=0.2, lw=0, label="model, 95% band")
         ax.plot(lags, median, color=PALETTE[0], lw=1, label="model, median")

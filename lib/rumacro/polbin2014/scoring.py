@@ -1,18 +1,24 @@
 """Our results against the paper's printed numbers and claims."""
 
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from rumacro.polbin2014 import analysis, claims
-from rumacro.polbin2014.estimation import Estimate, Search
+from rumacro.polbin2014.estimation import Estimate, Problem, Search
 from rumacro.polbin2014.parameters import Parameters
-from rumacro.polbin2014.specifications import FIXED, STRUCTURAL, Specification
+from rumacro.polbin2014.specifications import FIXED, PRIORS, STRUCTURAL, Specification
+from rumacro.report.registry import registered_choices
 from rumacro.report.scorecard import Scorecard, published
 
 PAPER = "polbin2014"
 Key = tuple[str, str]
+
+BATCHES = 20
+PRIOR_MEANS = pd.Series({name: prior.mean for name, prior in PRIORS.items()})
 
 _PEAKS = ["output", "consumption", "investment", "imports", "relative_price", "real_wage"]
 _CONTRACTS = {"wage": "xi_w", "import price": "xi_m", "domestic price": "xi_d"}
@@ -23,11 +29,12 @@ class Number(NamedTuple):
     value: float
     interval: tuple[float, float] | None = None
     mcse: float | None = None
+    null: float | None = None  # what the prior alone gives
 
 
 class Findings(NamedTuple):
     numbers: dict[Key, Number]
-    claims: dict[Key, tuple[bool, str]]
+    claims: dict[Key, claims.Claim]
 
 
 def printed_estimates(specification: str, statistic: str) -> pd.Series:
@@ -44,20 +51,41 @@ def printed_parameters(specification: str, statistic: str) -> Parameters:
     )
 
 
+def outside_intervals(specification: str, estimates: pd.Series) -> list[str]:
+    """The parameters whose estimate misses the paper's 90% interval."""
+    low, high = (printed_estimates(specification, end) for end in ("low", "high"))
+    return list(low.index[~estimates[low.index].between(low, high)])
+
+
+def at_prior_means(specification: Specification) -> Parameters:
+    return specification.parameters(PRIOR_MEANS.to_dict())
+
+
+def batch_error(values: Any, smooth: bool = True) -> Any:
+    """The Monte Carlo error of a statistic, from its values (first axis) on consecutive batches of draws.
+
+    One that is not `smooth` in the draws, like an end of a shortest interval, settles at the cube root of
+    their number.
+    """
+    return np.std(values, axis=0, ddof=1) / len(values) ** (1 / 2 if smooth else 1 / 3)
+
+
 def score_at_printed_estimates(card: Scorecard) -> None:
     """What follows from Table 1's means and the equations alone, with no data and no sampler."""
     for specification in FIXED:
         means = printed_estimates(specification, "mean")
+        nulls = _implied(specification, PRIOR_MEANS)
         for (exhibit, item), value in _implied(specification, means).items():
             moved = _implied(specification, means + 0.0005)[exhibit, item]
-            card.score(exhibit, f"at the paper's means: {item}", value, input_rounding=abs(moved - value))
+            rounding, null = abs(moved - value), nulls[exhibit, item]
+            card.score(exhibit, f"at the paper's means: {item}", value, input_rounding=rounding, null=null)
     p = printed_parameters("optimal", "mean")
     card.score("section_3.2", "real interest rate, per cent a quarter", 100 * (1 / p.beta - 1))
-    responses = analysis.responses([p])
-    for (exhibit, item), value in _peaks(responses).items():
-        card.score(exhibit, f"at the paper's means: {item}", value)
-    for item, verdict in claims.about_responses(responses, p.alpha).items():
-        card.claim("section_3.6", f"at the paper's means: {item}", *verdict)
+    found, at_prior = Findings({}, {}), Findings({}, {})
+    _add_responses(found, analysis.responses([p]), p.alpha)
+    _add_responses(at_prior, analysis.responses([at_prior_means(Specification(FIXED["optimal"]))]), p.alpha)
+    _add_nulls(found, at_prior)
+    score(card, found, prefix="at the paper's means: ")
 
 
 def findings_at_modes(searches: Mapping[str, Search]) -> Findings:
@@ -83,91 +111,137 @@ def findings(
     fits: pd.DataFrame,
     correlations: analysis.CrossCorrelations,
 ) -> Findings:
-    """Our results. `responses`, `fits` (R², a row a draw) and `correlations` are of the model `shown`."""
-    found = findings_at_modes({name: estimates[name].search for name in FIXED} | dict(nested))
+    """Our results, each with its Monte Carlo error and with what the prior alone gives.
+
+    `responses`, `fits` (R², a row a draw) and `correlations` are of the model `shown`.
+    """
+    problem = estimates[shown].search.problem
+    draws = _Draws({name: estimates[name].draws for name in FIXED}, responses, fits, correlations)
+    sampled = _sampled(draws, shown, problem)
+    count = min(BATCHES, max(4, len(fits) // 4))
+    _add_errors(sampled, [_sampled(draws.batch(i, count), shown, problem) for i in range(count)])
     for name in FIXED:
-        summary = summaries[name]
-        _add_estimates(found, name, summary["mean"])
-        for parameter, row in summary.loc[summary.index.intersection(STRUCTURAL)].iterrows():
-            mean = Number(row["mean"], (row["low"], row["high"]), row["mcse_mean"])
-            found.numbers["table_1", f"{name}: {parameter} mean"] = mean
-        low, high = _implied(name, summary["low"]), _implied(name, summary["high"])
-        for key in low:
-            ends = min(low[key], high[key]), max(low[key], high[key])
-            found.numbers[key] = found.numbers[key]._replace(interval=ends)
-    _add_dynamics(found, estimates[shown].mean, estimates[shown].search.problem.observables, responses)
-    for series, draws in fits.items():
-        key = "table_2", str(series)
-        found.numbers[key] = found.numbers[key]._replace(interval=tuple(draws.quantile([0.05, 0.95])))
-    _add(found, "section_3.2", claims.about_priors(summaries["baseline"]))
-    _add(found, "section_3.4", claims.about_correlations(correlations))
+        for parameter, row in summaries[name].loc[printed_estimates(name, "mean").index].iterrows():
+            key = "table_1", f"{name}: {parameter} mean"
+            sampled.numbers[key] = Number(row["mean"], (row["low"], row["high"]), row["mcse_mean"])
+
+    found = findings_at_modes({name: estimates[name].search for name in FIXED} | dict(nested))
+    found.numbers.update(sampled.numbers)
+    found.claims.update(sampled.claims)
+    _add_nulls(found, _at_prior(problem, simulations=correlations.samples.shape[1]))
     return found
 
 
-def score(card: Scorecard, found: Findings) -> None:
-    for key, (value, interval, mcse) in found.numbers.items():
-        note = f"Our 90% interval: {interval[0]:.3f} to {interval[1]:.3f}." if interval and mcse else ""
-        card.score(*key, value, mcse=mcse, interval=interval, note=note)
-    for key, (holds, evidence) in found.claims.items():
-        card.claim(*key, bool(holds), evidence)
-
-
-def explain(
-    card: Scorecard, found: Findings, at_mode: Findings, variants: Mapping[str, Findings]
-) -> pd.Series:
-    """Blame the data for a row only if changing one data choice removes the disagreement.
-
-    A number is moved by as much as that change moves it at the mode, and judged again. A claim must fail at
-    our mode and hold at the variant's. `card` has scored `found`. Returns the share of the differing rows
-    that each change puts right.
-    """
-    differing = _differing(card)
-    cures: dict[Key, dict[str, str]] = {key: {} for key in differing}
-    trial = Scorecard(PAPER)
-    for choice, variant in variants.items():
-        shifts = {
-            key: variant.numbers[key].value - at_mode.numbers[key].value
-            for key in differing
-            if key in variant.numbers
-        }
-        moved = {key: _shifted(found.numbers[key], shift) for key, shift in shifts.items()}
-        score(trial, Findings(moved, {}))
-        for key in moved.keys() - set(_differing(trial)):
-            cures[key][choice] = f"{choice} (by {shifts[key]:+.3g})"
-        for key in cures.keys() & variant.claims.keys():
-            if variant.claims[key][0] and not at_mode.claims[key][0]:
-                cures[key][choice] = choice
-    for key, choices in cures.items():
-        if choices:
-            first = "; ".join(list(choices.values())[:3])
-            card.explain(
-                *key, "data", f"One change to the data, judged at the mode, closes the gap: {first}."
-            )
-        elif key[1].endswith("marginal density"):
-            _explain_density(card, key, [v.numbers[key].value for v in variants.values() if key in v.numbers])
-    card.explain("*", "*", "unexplained", "No other measure of the paper's series that we tried removes it.")
-    cured = [[choice in choices for choice in variants] for choices in cures.values()]
-    return pd.DataFrame(cured, columns=list(variants), dtype=float).mean()
-
-
-def _explain_density(card: Scorecard, key: Key, values: Iterable[float]) -> None:
-    """A density is of one data set, so it is explained if the paper's lies among those of our variants."""
-    densities = pd.Series(list(values), dtype=float)
-    if densities.min() <= published(PAPER).loc[key, "value"] <= densities.max():
-        span = f"{densities.min():.0f} to {densities.max():.0f}"
-        card.explain(
-            *key, "data", f"A density belongs to one data set: other measures of the series give {span}."
+def score(card: Scorecard, found: Findings, prefix: str = "") -> None:
+    for (exhibit, item), (value, interval, mcse, null) in found.numbers.items():
+        note = f"Our 90% interval: {interval[0]:.3f} to {interval[1]:.3f}." if interval else ""
+        note = note if np.isfinite(value) else "The posterior has no proper mode."
+        card.score(exhibit, prefix + item, value, mcse=mcse, interval=interval, note=note, null=null)
+    for (exhibit, item), one in found.claims.items():
+        card.claim(
+            exhibit, prefix + item, one.holds, one.note, null=one.null, margin=one.margin, mcse=one.mcse
         )
 
 
-def _differing(card: Scorecard) -> list[Key]:
-    rows = card.frame().query("verdict == 'differs'")
-    return list(zip(rows["exhibit"], rows["item"], strict=True))
+def explain_by_readings(card: Scorecard, readings: pd.DataFrame) -> None:
+    """Name a cause for a specification's modes only if one reading puts all of them in their intervals.
+
+    No chains are run under the readings, so they explain no posterior mean.
+    """
+    choices, count = list(registered_choices(PAPER)), len(readings)
+    for name in FIXED:
+        closing, densities = readings[readings[f"{name}_modes_outside"] == 0], readings[f"{name}_density"]
+        every = f"Under {len(closing)} of {count} readings every mode lies in the paper's interval"
+        if len(closing):
+            first = ", ".join(f"{choice}: {option}" for choice, option in closing[choices].iloc[0].items())
+            card.explain("table_1", f"{name}: * mode", "unstated choice", f"{every}, first under {first}.")
+        span = f"{densities.min():.0f} to {densities.max():.0f}"
+        note = f"A density belongs to one data set: the readings give {span}."
+        card.explain("table_1", f"{name}: log marginal density", "unexplained", note)
+        card.explain("table_1", f"{name}: *", "unexplained", f"{every}.")
+    for item, gain in {
+        "dropping wage indexation lowers the density": "gain_from_wage_indexation",
+        "no further simplification beats *": "optimal_gain_from_wage_indexation",
+    }.items():
+        note = f"Wage indexation raises the density under {(readings[gain] > 0).sum()} of {count} readings."
+        card.explain("section_3.3", item, "unexplained", note)
 
 
-def _shifted(number: Number, shift: float) -> Number:
-    interval = number.interval and (number.interval[0] + shift, number.interval[1] + shift)
-    return Number(number.value + shift, interval)
+class _Draws(NamedTuple):
+    """Everything that the sampler's draws give, each in the order of the chains."""
+
+    parameters: Mapping[str, pd.DataFrame]
+    responses: analysis.Responses
+    fits: pd.DataFrame
+    correlations: analysis.CrossCorrelations
+
+    def batch(self, number: int, count: int) -> "_Draws":
+        def part(length: int) -> np.ndarray:
+            return np.array_split(np.arange(length), count)[number]
+
+        paths, samples = self.responses.paths, self.correlations.samples
+        return _Draws(
+            {name: table.iloc[part(len(table))] for name, table in self.parameters.items()},
+            analysis.Responses(paths[:, part(paths.shape[1])]),
+            self.fits.iloc[part(len(self.fits))],
+            analysis.CrossCorrelations.of(self.correlations.data, samples[:, part(samples.shape[1])]),
+        )
+
+
+def _sampled(draws: _Draws, shown: str, problem: Problem) -> Findings:
+    from rumacro.numerics.diagnostics import shortest_interval  # ArviZ takes seconds to import
+
+    found = Findings({}, {})
+    for name, table in draws.parameters.items():
+        ends = pd.DataFrame({n: shortest_interval(d.to_numpy()) for n, d in table.items()}, ["low", "high"]).T
+        _add_estimates(found, name, table.mean())
+        low, high = _implied(name, ends["low"]), _implied(name, ends["high"])
+        for key in low:
+            interval = min(low[key], high[key]), max(low[key], high[key])
+            found.numbers[key] = found.numbers[key]._replace(interval=interval)
+        if name == "baseline":
+            _add(found, "section_3.2", claims.about_priors(ends))
+    mean = problem.specification.parameters(draws.parameters[shown].mean().to_dict())
+    _add_dynamics(found, mean, problem.observables, draws.responses)
+    for series, fit in draws.fits.items():
+        key = "table_2", str(series)
+        found.numbers[key] = found.numbers[key]._replace(interval=tuple(fit.quantile([0.05, 0.95])))
+    _add(found, "section_3.4", claims.about_correlations(draws.correlations))
+    return found
+
+
+def _add_errors(found: Findings, batches: list[Findings]) -> None:
+    for key, number in found.numbers.items():
+        error = batch_error([batch.numbers[key].value for batch in batches])
+        if number.interval:  # its ends decide the verdict, and are less certain than the number
+            error = max(error, *batch_error([batch.numbers[key].interval for batch in batches], smooth=False))
+        found.numbers[key] = number._replace(mcse=float(error))
+    for key, claim in found.claims.items():
+        if key[1] != claims.ABOUT_THE_DATA:
+            error = batch_error([batch.claims[key].margin for batch in batches], claim.smooth)
+            found.claims[key] = claim._replace(mcse=float(error))
+
+
+def _at_prior(problem: Problem, simulations: int) -> Findings:
+    """The same results with every parameter at its prior mean."""
+    found, p = Findings({}, {}), at_prior_means(problem.specification)
+    for name in FIXED:
+        found.numbers.update(_table_1(name, "mode", PRIOR_MEANS))
+        _add_estimates(found, name, PRIOR_MEANS)
+    _add_dynamics(found, p, problem.observables)
+    # A seed of its own, so that which rows count does not depend on the run's.
+    correlations = analysis.cross_correlations([p] * simulations, problem.observables, seed=0)
+    _add(found, "section_3.4", claims.about_correlations(correlations))
+    del found.claims["section_3.4", claims.ABOUT_THE_DATA]
+    return found
+
+
+def _add_nulls(found: Findings, at_prior: Findings) -> None:
+    for key in found.numbers.keys() & at_prior.numbers.keys():
+        found.numbers[key] = found.numbers[key]._replace(null=at_prior.numbers[key].value)
+    for key in found.claims.keys() & at_prior.claims.keys():
+        claim = found.claims[key]
+        found.claims[key] = claim._replace(null=claim.null or at_prior.claims[key].holds)
 
 
 def _add(found: Findings, exhibit: str, verdicts: claims.Claims) -> None:
@@ -188,15 +262,19 @@ def _add_estimates(found: Findings, specification: str, estimates: pd.Series) ->
         _add(found, "section_4", claims.about_stickiness(estimates))
 
 
+def _add_responses(found: Findings, responses: analysis.Responses, alpha: float) -> None:
+    found.numbers.update({key: Number(value) for key, value in _peaks(responses).items()})
+    _add(found, "section_3.6", claims.about_responses(responses, alpha))
+
+
 def _add_dynamics(
     found: Findings, p: Parameters, observables: pd.DataFrame, responses: analysis.Responses | None = None
 ) -> None:
-    responses, fit = responses or analysis.responses([p]), analysis.r_squared(p, observables)
+    fit = analysis.r_squared(p, observables)
     found.numbers.update({("table_2", str(name)): Number(value) for name, value in fit.items()})
-    found.numbers.update({key: Number(value) for key, value in _peaks(responses).items()})
     _add(found, "section_3.4", claims.about_fit(fit))
-    _add(found, "section_3.6", claims.about_responses(responses, p.alpha))
-    if observables.index[0] <= pd.Period("1998Q2") and observables.index[-1] >= pd.Period("2009Q2"):
+    _add_responses(found, responses or analysis.responses([p]), p.alpha)
+    if analysis.covers_crises(observables):
         _add(found, "section_3.5", claims.about_history(analysis.history(p, observables)))
 
 
@@ -218,3 +296,9 @@ def _peaks(responses: analysis.Responses) -> dict[Key, float]:
     }
     peaks["export shock, size, per cent"] = path["exports"][0]
     return {("section_3.6", item): float(value) for item, value in peaks.items()}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "explain":
+        return getattr(import_module("rumacro.polbin2014.released"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

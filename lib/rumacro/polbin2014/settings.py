@@ -6,12 +6,12 @@ from typing import Literal
 from rumacro.errors import ParameterError
 from rumacro.polbin2014.data import END, START, Recipe, sample
 from rumacro.polbin2014.parameters import CALIBRATED, Parameters
-from rumacro.validation import check_fields, within
+from rumacro.validation import added, check_fields, within
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The sample, the specification behind Table 2 and the figures, the calibration and the sampler."""
+    """The sample, the specification that is shown, the calibration, the sampler and the data's reading."""
 
     start: str = START
     end: str = END
@@ -25,6 +25,10 @@ class Settings:
     consumption_share: float = 0.78
     draws: int = within("[200, 1000000]", 25000)
     seed: int = within("[0, inf)", 2014)
+    output_measure: Literal["2008 prices", "chain-linked", "C + I - M", "GDP - X"] = added("2008 prices")
+    adjustment: Literal["X-13", "X-11"] = added("X-13")
+    depreciation_measure: Literal["log", "adjusted", "gross rate"] = added("log")
+    deflators: Literal["components", "from GDP"] = added("components")
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -40,4 +44,10 @@ class Settings:
         return Parameters(**{name: getattr(self, name) for name in CALIBRATED})
 
     def recipe(self) -> Recipe:
-        return Recipe(self.hp_lambda)
+        return Recipe(
+            self.hp_lambda,
+            output=self.output_measure,
+            adjustment=self.adjustment,
+            depreciation=self.depreciation_measure,
+            deflators=self.deflators,
+        )

@@ -1,20 +1,20 @@
 """The notebook's tables."""
 
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rumacro.numerics import diagnostics
-from rumacro.polbin2014.analysis import r_squared
 from rumacro.polbin2014.estimation import Estimate, Problem, Search, search_one
 from rumacro.polbin2014.model import log_likelihood
-from rumacro.polbin2014.scoring import PAPER, printed_estimates
+from rumacro.polbin2014.scoring import BATCHES, PAPER, batch_error, printed_estimates
 from rumacro.polbin2014.specifications import FIXED, PRIORS
 from rumacro.report import published
 
-# The parameters on which our modes and the paper's are furthest apart.
+# The parameters that depend most on how the series are built.
 DISPUTED = ["phi", "xi_w", "gamma_w", "psi_b", "rho_a", "rho_r", "sigma_a"]
 _STATISTICS = {"mode": "mode", "mean": "mean", "low": "5%", "high": "95%"}
 
@@ -23,7 +23,26 @@ def summary(estimate: Estimate) -> pd.DataFrame:
     """Moments and diagnostics, with the mode and the shortest 90% interval (`low`, `high`), as in Dynare."""
     table = diagnostics.summarise(estimate.inference_data()).assign(mode=estimate.search.estimates)
     table[["low", "high"]] = [diagnostics.shortest_interval(d.to_numpy()) for _, d in estimate.draws.items()]
+    batches = np.array_split(estimate.draws.to_numpy(), BATCHES)
+    ends = np.array([[diagnostics.shortest_interval(column) for column in batch.T] for batch in batches])
+    table[["mcse_low", "mcse_high"]] = batch_error(ends, smooth=False)
     return table
+
+
+def errors_of(summaries: Mapping[str, pd.DataFrame], heading: str) -> pd.DataFrame:
+    """The Monte Carlo errors of each run's means and intervals; `heading` is formatted with both names."""
+    return pd.DataFrame(
+        {
+            heading.format(name, label): table[f"mcse_{statistic}"]
+            for name, table in summaries.items()
+            for statistic, label in _STATISTICS.items()
+            if statistic != "mode"
+        }
+    )
+
+
+def table_1_errors(summaries: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return errors_of(summaries, "{} {}").assign(source="ours").set_index("source", append=True)
 
 
 def table_1(summaries: Mapping[str, pd.DataFrame], estimates: Mapping[str, Estimate]) -> pd.DataFrame:
@@ -93,32 +112,6 @@ def modes(found: Search, printed: pd.Series) -> pd.DataFrame:
     return _with_problems_if_any(rows, "point")
 
 
-def data_sensitivity(searches: Mapping[str, Search]) -> pd.DataFrame:
-    """The optimal specification's mode on each data set, against the paper's 90% intervals."""
-    mode, low, high = (printed_estimates("optimal", statistic) for statistic in ("mode", "low", "high"))
-    outside, density = f"outside, of {len(mode)}", "log density"
-    printed = published(PAPER).loc[("table_1", "optimal: log marginal density"), "value"]
-    rows = {"the paper": {**mode[DISPUTED], outside: 0, density: printed, "problem": ""}}
-    for name, found in searches.items():
-        ours = found.estimates[mode.index]
-        rows[name] = {
-            **ours[DISPUTED],
-            outside: int((~ours.between(low, high)).sum()),
-            density: found.best.laplace,
-            "problem": found.best.problem,
-        }
-    return _with_problems_if_any(rows, "data")
-
-
-def fit_by_data(searches: Mapping[str, Search]) -> pd.DataFrame:
-    """Table 2 at the mode on each data set, under the paper's."""
-    paper = published(PAPER).loc["table_2", "value"]
-    ours = {name: r_squared(found.parameters, found.problem.observables) for name, found in searches.items()}
-    return (
-        pd.DataFrame({"the paper": paper, **ours}).loc[paper.index].T.rename_axis(index="data", columns=None)
-    )
-
-
 def side_by_side(summaries: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Posterior means and 90% intervals of several runs."""
     columns = {
@@ -137,3 +130,9 @@ def _with_problems_if_any(rows: dict[str, Any], index: str) -> pd.DataFrame:
 
 def _starts(found: Search, rank: int) -> str:
     return f"{found.modes[rank].starts} of {sum(mode.starts for mode in found.modes)}"
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("data_sensitivity", "fit_by_data"):
+        return getattr(import_module("rumacro.polbin2014.released"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

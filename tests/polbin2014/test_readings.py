@@ -1,0 +1,97 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rumacro.datasets import load_statistics, seasonal
+from rumacro.numerics import kalman
+from rumacro.polbin2014 import Parameters, comparison, data, model, readings
+from rumacro.polbin2014.estimation import Problem, search
+from rumacro.polbin2014.settings import Settings
+from rumacro.polbin2014.specifications import FIXED, Specification
+from rumacro.report.registry import registered_findings
+from tests.polbin2014.reference import FROZEN
+from tests.polbin2014.test_data import needs_x13
+
+STATISTICS = load_statistics()
+
+
+@pytest.fixture(scope="module")
+def known():
+    observed = data.observables()
+    problems = {name: Problem(Specification(fixed), observed, [{}]) for name, fixed in FIXED.items()}
+    main = search(problems, 0, 0)
+    nested = comparison.nested_models(main, both_hills=False)
+    return main | search({name: nested[name] for name in readings.MODELS if name in nested}, 0, 0)
+
+
+def test_each_registered_reading_is_a_recipe_that_the_notebook_can_be_given():
+    every = readings.combinations()
+    recipes = {data.Recipe(**reading) for reading in every}
+    assert len(recipes) == 48
+    assert recipes == {
+        Settings(
+            output_measure=r["output"],
+            adjustment=r["adjustment"],
+            depreciation_measure=r["depreciation"],
+            deflators=r["deflators"],
+        ).recipe()
+        for r in every
+    }
+    assert data.Recipe(**readings.combinations(every=False)[0]) == data.Recipe() == Settings().recipe()
+
+
+@needs_x13
+def test_far_from_the_default_searches_from_the_prior_give_the_same_estimates(known):
+    far = {"output": "C + I - M", "adjustment": "X-11", "depreciation": "gross rate"}
+    (row,) = readings.estimate([far], known, STATISTICS, data.Recipe()).to_dict("records")
+    observed = data.build(STATISTICS, data.START, data.END, data.Recipe(**far))
+    names = ["baseline", "optimal", "baseline without any stickiness"]
+    afresh = search(
+        {name: Problem(known[name].problem.specification, observed, [{}]) for name in names}, 1, 0
+    )
+    baseline, optimal, flexible = (afresh[name].best.laplace for name in names)
+    expected = {"lead_of_optimal": optimal - baseline, "gain_from_stickiness": baseline - flexible}
+    expected |= readings.at_parameters(afresh["optimal"].parameters, observed)
+    assert set(expected) == {finding.estimate for finding in registered_findings("polbin2014")}
+    assert {name: row[name] for name in expected} == pytest.approx(expected, rel=2e-4)
+    assert abs(optimal - known["optimal"].best.laplace) > 3
+
+
+def test_a_reading_that_cannot_be_built_has_no_estimates(known, monkeypatch):
+    monkeypatch.setattr(seasonal, "_binary", lambda: None)
+    monkeypatch.setenv("RUMACRO_JOBS", "1")
+    rows = readings.estimate([{"adjustment": "X-11"}], known, STATISTICS, data.Recipe())
+    assert rows.to_dict("records") == [{"adjustment": "X-11"}]
+
+
+@pytest.mark.parametrize(
+    ("size", "estimate"),
+    [
+        ("sigma_r", "risk_share_of_crises"),
+        ("sigma_x", "export_share_of_2008"),
+        ("sigma_a", "productivity_share"),
+    ],
+)
+def test_a_shock_that_alone_made_the_data_gets_all_the_credit(size, estimate):
+    errors = {f"error_{name}": 1e-4 for name in model.ENDOGENOUS}
+    sizes = {f"sigma_{shock}": 1e-5 for shock in "xars"}
+    p = replace(Parameters(**errors, **sizes), **{size: 0.05})
+    # The premium rises in both crises; exports and productivity rise before 2008 and then fall.
+    path = pd.Series(0.0, FROZEN.index)
+    path[["1998Q3", "2008Q4"]] = 2 if size == "sigma_r" else -4
+    path["2008Q1"] = 0 if size == "sigma_r" else 2
+    shocks = np.zeros((len(path), 1, 4))
+    shocks[:, 0, ["sigma_x", "sigma_a", "sigma_r"].index(size)] = path
+    solved = model.state_space(p)
+    made = kalman.propagate(solved, np.zeros((1, solved.states)), shocks)[:, 0]
+    found = readings.at_parameters(p, pd.DataFrame(made, FROZEN.index, model.OBSERVABLES))
+    assert found.pop(estimate) == pytest.approx(100, abs=2)
+    del found["wage_less_price_stickiness"]
+    assert max(map(abs, found.values())) < 2
+
+
+def test_a_sample_without_the_crises_leaves_their_findings_empty():
+    found = pd.Series(readings.at_parameters(Parameters(), FROZEN["2000":]))
+    assert list(found.index[found.isna()]) == ["risk_share_of_crises", "export_share_of_2008"]
