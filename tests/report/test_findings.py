@@ -58,6 +58,14 @@ def test_readings_without_a_finite_estimate_are_left_out_and_told():
     assert outcome(grid(), x="It is the prior.").row()["note"] == "It is the prior."
 
 
+def test_another_estimations_readings_are_no_failures_but_a_whole_failed_option_is():
+    frame = grid(y=1.0)
+    frame.loc[frame["link"] == "old", "x"] = np.nan
+    assert outcome(frame).row()["note"] == "No estimate under 5 of the 10 readings."
+    frame.loc[(frame["link"] == "new") & (frame["filter"] != "b"), "y"] = np.nan
+    assert outcome(frame).row()["note"] == ""
+
+
 @pytest.mark.parametrize(
     ("near", "note"), [(0, ""), (1, "the verdict does not turn on that."), (2, "could give “depends”.")]
 )

@@ -94,6 +94,7 @@ def curve_caption(outcome: Outcome) -> str:
     finding, choice = outcome.finding, choice_title(outcome.main_choice)
     main = f"The choice that matters most: {choice}." if choice else "No choice moves the estimate."
     held = f"It holds under {outcome.holds.sum()} of {len(outcome.estimates)} readings."
+    held = f"It is untested. {outcome.why_untested}" if outcome.why_untested else held
     return f"**{finding.finding.rstrip('.')}.** Test: {finding.test.rstrip('.')}. {held} {main}"
 
 

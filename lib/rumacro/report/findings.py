@@ -156,9 +156,23 @@ def _outcome(readings: pd.DataFrame, choices: Mapping[str, Choice], finding: Fin
         options=readings.loc[given.index, list(choices)],
         estimates=given[name],
         errors=given[name + ERROR_SUFFIX].fillna(0.0),
-        left_out=len(readings) - len(given),
+        left_out=_failures(readings, choices, name),
         why_untested=why or ("" if len(given) else "No reading gives a finite estimate."),
     )
+
+
+def _failures(readings: pd.DataFrame, choices: Mapping[str, Choice], name: str) -> int:
+    """How many readings should have given this estimate and did not.
+
+    A paper may have separate estimations that share only the default reading. A reading belongs to another
+    if it gives an estimate that none of this one's variations gives.
+    """
+    if name not in readings:
+        return 0
+    gives = np.isfinite(readings.drop(columns=list(choices)))
+    variations = gives[gives[name] & ~is_default(readings, choices)]
+    elsewhere = gives.loc[:, ~variations.any()].any(axis=1) & (len(variations) > 0)
+    return int((~gives[name] & ~elsewhere).sum())
 
 
 def _registered(name: str, value: object, choice: Choice) -> str:
