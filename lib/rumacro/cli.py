@@ -1,6 +1,7 @@
 """The `rumacro` command. Each subcommand imports what it needs, so that `--help` answers at once."""
 
 import argparse
+import io
 import re
 import signal
 import sys
@@ -19,6 +20,8 @@ _FAILED, _REFUSED, _INTERRUPTED = 1, 2, 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # the console's code page may have no Greek
     # A polite kill then cleans up as Ctrl-C does.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

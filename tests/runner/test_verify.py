@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import shutil
 import subprocess
 
@@ -13,7 +14,7 @@ from rumacro import paths
 from rumacro.cli import main
 from rumacro.runner.verification import tolerance
 from tests import toy
-from tests.support import edit_cell, snapshot
+from tests.support import edit_cell, rumacro, snapshot
 
 pytestmark = pytest.mark.xdist_group("verify")
 PAPER, ERROR = "polbin2014", 0.05
@@ -152,6 +153,19 @@ def test_other_edits(verify, copy, file, old, new, status, message):
     target.write_text(target.read_text("utf-8").replace(old, new, 1), "utf-8")
     found, text = verify(copy)
     assert (found, message in text) == (status, True), text
+
+
+def test_an_unknown_error_does_not_excuse_a_moved_number(verify, copy):
+    for column, change in {"ours": lambda x: x + 10 * ERROR, "mcse": lambda _: np.inf}.items():
+        edit_cell(copy / PAPER / "scorecard.csv", ["table_1", "μ mean"], column, change)
+    assert verify(copy)[0] == 1
+
+
+def test_a_console_without_greek_still_names_the_row(committed, copy):
+    edit_cell(copy / PAPER / "table_1.csv", ["μ"], "mode", lambda x: x * 2)
+    done = rumacro("verify", copy, "--against", committed, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert (done.returncode, done.stderr) == (1, "")
+    assert r"table_1.csv, \u03bc, mode" in done.stdout
 
 
 READ = ["run.json", "scorecard.csv", "readings.csv", "findings.csv", "numbers.csv", "table_1.csv"]

@@ -52,11 +52,12 @@ class ResultsFolder:
 def read_run(folder: Path) -> dict[str, Any]:
     file = folder / "run.json"
     try:
-        run = dict(json.loads(file.read_text(encoding="utf-8-sig")))
+        run = dict(json.loads(file.read_bytes()))
     except (ValueError, TypeError):
-        raise DataError(f"{file} is damaged. Run that paper again.") from None
-    if run.get("format") not in READABLE_FORMATS:
-        found = run.get("format")
+        run = {}
+    if not isinstance(run.get("format"), int):
+        raise DataError(f"{file} is damaged. Run that paper again.")
+    if (found := run["format"]) not in READABLE_FORMATS:
         raise DataError(f"{file} has format {found}; this rumacro reads up to {FORMAT_VERSION}. Upgrade it.")
     return run
 

@@ -148,5 +148,4 @@ def _by_file(record: Rows) -> dict[str, dict[tuple[str, str], Row]]:
 
 
 def _error(here: Row, there: Row, column: str) -> float:
-    one, other = (to_number(row.get(column, "")) for row in (here, there))
-    return tolerance.joint_error(*(None if math.isnan(error) else abs(error) for error in (one, other)))
+    return tolerance.joint_error(to_number(here.get(column, "")), to_number(there.get(column, "")))

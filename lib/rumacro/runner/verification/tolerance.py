@@ -16,10 +16,11 @@ def critical_value(comparisons: int) -> float:
     return -float(stdtrit(DEGREES_OF_FREEDOM, FALSE_ALARMS / 2 / max(comparisons, 1)))
 
 
-def joint_error(one: float | None, other: float | None) -> float:
-    """The error of a difference, zero if deterministic. One run's error stands in for an unstated one."""
-    stated = [error for error in (one, other) if error is not None] or [0.0]
-    return math.hypot(stated[0], stated[-1])
+def joint_error(one: float, other: float) -> float:
+    """The error of a difference. One run's stands in for the other's unstated (NaN) or unknown (inf) one."""
+    if known := [error for error in (one, other) if math.isfinite(error)]:
+        return math.hypot(known[0], known[-1])
+    return math.inf if math.isinf(one) or math.isinf(other) else 0.0
 
 
 def allowance(committed: float, error: float, critical: float) -> float:
