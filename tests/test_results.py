@@ -127,6 +127,14 @@ def test_a_copy_verifies_until_a_number_of_each_paper_is_moved(copy, capsys):
     assert all(any(line.startswith(row) for line in named) for row in moved)
 
 
+@pytest.mark.parametrize(("paper", "table"), [("polbin2014", "table_1"), ("eliseev2021", "table_3")])
+def test_the_posterior_means_in_the_papers_tables_can_be_compared_between_seeds(paper, table):
+    means = numbers(paper).query("exhibit == @table and item.str.endswith(' mean')")
+    cells = read_table(RESULTS / paper / "numbers.csv").query("file == @table + '.csv'")
+    assert len(means)
+    assert set(means["ours"]) <= set(cells.loc[pd.to_numeric(cells["mcse"]) > 0, "value"])
+
+
 def test_format_1_opens_in_verify_and_in_the_site(tmp_path, capsys):
     command = ["git", "archive", "--format=zip", FORMAT_1_COMMIT, "results", "notebooks"]
     if not shutil.which("git") or (done := subprocess.run(command, cwd=ROOT, capture_output=True)).returncode:
@@ -135,8 +143,9 @@ def test_format_1_opens_in_verify_and_in_the_site(tmp_path, capsys):
     old = tmp_path / "results"
     assert main(["verify", str(old)]) == 1
     printed = capsys.readouterr().out
-    assert "styrin2024: reproduced." in printed
-    assert re.search(r"polbin2014: NOT reproduced.*Format 1 has no findings", printed)
+    # That release mismeasured Polbin's output, and estimated Eliseev et al. as this one does.
+    assert re.search(r"polbin2014: NOT reproduced.*Format 1.*inputs changed", printed)
+    assert re.search(r"eliseev2021: reproduced.*Format 1", printed)
 
     for paper in set(PAPERS) - {"styrin2024"}:
         shutil.rmtree(old / paper)

@@ -61,8 +61,9 @@ def verify(folder: Path, against: Path | None = None) -> int:
 
 def _outcome(check: Check, disagreements: int) -> str:
     compared = sum(pair.is_compared for pair in check.pairs)
-    what = f"{compared - check.findings} numbers and claims and {check.findings} findings"
-    verdict = f"reproduced. All {what} agree."
+    what = f"{compared - check.findings} numbers and claims"
+    what += f", and {check.findings} findings" if check.findings else ""
+    verdict = f"reproduced. No disagreement in {what}."
     if disagreements:
         verdict = f"NOT reproduced. {disagreements} disagreement{'s' * (disagreements > 1)} in {what}."
     if unknown := len(check.pairs) - compared:
@@ -88,7 +89,8 @@ def _caveats(run: Stored, committed: Stored) -> list[str]:
     """Raises if the user chose other inputs. Those of format 1 may be an earlier release's defaults."""
     ours, theirs = run.run, committed.run
     parameters = [
-        f"{name} = {ours['parameters'].get(name)} (committed: {theirs['parameters'].get(name)})"
+        f"{name} = {ours['parameters'].get(name, 'unset')} "
+        f"(committed: {theirs['parameters'].get(name, 'unset')})"
         for name in _differing(ours["parameters"], theirs["parameters"])
         if name != "seed"
     ]
@@ -107,7 +109,7 @@ def _caveats(run: Stored, committed: Stored) -> list[str]:
     if run.is_format_1 or committed.is_format_1:
         alone = len(run.scorecard.keys() ^ committed.scorecard.keys())
         left_out = f"; rows on one side only are left out ({alone})" if alone else ""
-        caveats.append(f"Format 1 has no findings or readings{left_out}.")
+        caveats.append(f"Format 1, of an earlier release, has no findings or readings{left_out}.")
     if changed := [*parameters, *(file for file in files if not file.startswith("published/"))]:
         caveats.append(f"These inputs changed between the two releases: {'; '.join(changed)}.")
     if (method := ours.get("seasonal_adjustment")) not in (None, theirs.get("seasonal_adjustment", method)):
