@@ -43,13 +43,15 @@ def test_each_registered_reading_is_a_recipe_that_the_notebook_can_be_given():
 
 
 @needs_x13
-def test_far_from_the_default_searches_from_the_prior_give_the_same_estimates(known):
-    far = {"output": "C + I - M", "adjustment": "X-11", "depreciation": "gross rate"}
+def test_far_from_the_default_searches_afresh_give_the_same_estimates(known):
+    far = {"output": "C + I - M", "adjustment": "X-11", "deflators": "from GDP"}
     (row,) = readings.estimate([far], known, STATISTICS, data.Recipe()).to_dict("records")
     observed = data.build(STATISTICS, data.START, data.END, data.Recipe(**far))
+    # Here the highest modes are on another hill, where import prices are frozen.
+    hills = [{}, {"xi_m": 0.95, "xi_w": 0.2, "phi": 0.5, "h": 0.85}]
     names = ["baseline", "optimal", "baseline without any stickiness"]
     afresh = search(
-        {name: Problem(known[name].problem.specification, observed, [{}]) for name in names}, 1, 0
+        {name: Problem(known[name].problem.specification, observed, hills) for name in names}, 1, 0
     )
     baseline, optimal, flexible = (afresh[name].best.laplace for name in names)
     expected = {"lead_of_optimal": optimal - baseline, "gain_from_stickiness": baseline - flexible}

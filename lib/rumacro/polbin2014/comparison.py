@@ -16,8 +16,11 @@ NEARLY_FLEXIBLE = {"xi_w": 0.1, "xi_d": 0.2, "xi_m": 0.2, "phi": 1.0, "h": 0.85}
 
 # The ridge of the risk premium often has a top at each end, the two nearly level.
 RIDGE_ENDS = [{"psi_b": 0.1, "rho_r": 0.8}, {"psi_b": 0.55, "rho_r": 0.97}]
+# On a third hill import prices hardly ever change. It is the highest under some readings of the data.
+FROZEN_IMPORT_PRICES = {"xi_m": 0.97, "xi_w": 0.3, "phi": 0.7, "h": 0.87, "rho_a": 0.45, "sigma_r": 0.04}
 # Without stickiness, the rival hill has lasting productivity shocks and next to no investment costs.
 LASTING_PRODUCTIVITY = {"rho_a": 0.98, "phi": 0.05}
+HILLS = [*RIDGE_ENDS, NEARLY_FLEXIBLE, FROZEN_IMPORT_PRICES]
 
 
 def nested_models(main: Mapping[str, Search], both_hills: bool = True) -> dict[str, Problem]:
@@ -26,7 +29,7 @@ def nested_models(main: Mapping[str, Search], both_hills: bool = True) -> dict[s
     for parent, frictions in {"baseline": list(WITHOUT), "optimal": FURTHER}.items():
         specification, observables, _ = main[parent].problem
         mode = main[parent].estimates.to_dict()
-        guesses = [mode | hill for hill in (*RIDGE_ENDS, NEARLY_FLEXIBLE)] if both_hills else [mode]
+        guesses = [mode | hill for hill in HILLS] if both_hills else [mode]
         for friction in frictions:
             nested = specification.fixing(WITHOUT[friction])
             problems[f"{parent} without {friction}"] = Problem(nested, observables, guesses)

@@ -11,7 +11,7 @@ from rumacro.datasets import Statistics
 from rumacro.errors import DataError
 from rumacro.numerics.parallel import run_tasks
 from rumacro.polbin2014 import analysis
-from rumacro.polbin2014.comparison import LASTING_PRODUCTIVITY, RIDGE_ENDS
+from rumacro.polbin2014.comparison import FROZEN_IMPORT_PRICES, LASTING_PRODUCTIVITY, RIDGE_ENDS
 from rumacro.polbin2014.data import Recipe, build
 from rumacro.polbin2014.estimation import Search, search_again
 from rumacro.polbin2014.model import SHOCKS
@@ -51,8 +51,8 @@ def estimate(
 ) -> pd.DataFrame:
     """A row for each reading: its options, then its key estimates, or NaN if its data cannot be built.
 
-    `known` has the modes of `MODELS` on the default data. Each search starts from the two hills that rival
-    each other there.
+    `known` has the modes of `MODELS` on the default data. Each search starts from there on every hill
+    that is the highest under some reading.
     """
     models = {name: known[name] for name in MODELS}
     tasks = [(models, statistics, replace(recipe, **reading)) for reading in readings]
@@ -95,12 +95,7 @@ def _one_reading(known: Mapping[str, Search], statistics: Statistics, recipe: Re
         observed = build(statistics, str(quarters[0]), str(quarters[-1]), recipe)
     except DataError:
         return {}
-    found = {
-        name: search_again(
-            one, observed, RIDGE_ENDS if "xi_w" in one.estimates else [{}, LASTING_PRODUCTIVITY]
-        )
-        for name, one in known.items()
-    }
+    found = {name: search_again(one, observed, _hills(one)) for name, one in known.items()}
     density, optimal = {name: one.best.laplace for name, one in found.items()}, found["optimal"]
     return {
         "lead_of_optimal": density["optimal"] - density["baseline"],
@@ -111,3 +106,7 @@ def _one_reading(known: Mapping[str, Search], statistics: Statistics, recipe: Re
         **optimal.estimates[_SHOWN].to_dict(),
         "output_r_squared": analysis.r_squared(optimal.parameters, observed)["output"],
     }
+
+
+def _hills(found: Search) -> list[dict[str, float]]:
+    return [*RIDGE_ENDS, FROZEN_IMPORT_PRICES] if "xi_w" in found.estimates else [{}, LASTING_PRODUCTIVITY]
