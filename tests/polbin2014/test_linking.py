@@ -61,6 +61,14 @@ def test_a_false_factor_for_each_quarter_is_undone(seed):
     np.testing.assert_allclose(repaired / volume, (repaired / volume).mean())
 
 
+def test_volumes_that_outlast_their_values_keep_the_last_prices():
+    rng = np.random.default_rng(0)
+    parts = [(walk(rng), 9 * walk(rng)), (walk(rng), -walk(rng))]
+    cut = [(volume, value[:"2007Q3"]) for volume, value in parts]
+    expected = linking.aggregate(parts, lambda year: 2006)
+    pd.testing.assert_series_equal(linking.aggregate(cut, lambda year: 2008), expected)
+
+
 def test_series_that_cannot_be_linked_are_named():
     series = walk(np.random.default_rng(0)).rename("imports")
     with pytest.raises(DataError, match="imports must cover the year to 2003Q4"):

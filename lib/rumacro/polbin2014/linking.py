@@ -61,8 +61,10 @@ def aggregate(
         return pd.concat([valued(*part, year) for part in parts], axis="columns").dropna().sum(axis="columns")
 
     linked = at_prices(BASE_YEAR)
+    # A user's volumes and values may end apart, or before 2008: the last prices there are then serve.
+    last = min((series.last_valid_index() + 1).year - 1 for part in parts for series in part)
     for year in range(BASE_YEAR + 1, linked.index[-1].year + 1):
-        later = at_prices(prices_of(year))
+        later = at_prices(min(prices_of(year), last))
         link = later * (linked / later).shift(4) if seasonal else valued(later, linked, year - 1)
         linked = linked.where(linked.index.year != year, link)
     return linked
