@@ -76,7 +76,7 @@ def test_the_default_reading_is_specification_4_and_every_other_is_another_model
     default = Problem.of(STATISTICS, SPECIFICATIONS[4], Settings())
     pd.testing.assert_frame_equal(problems[0].series, default.series)
     np.testing.assert_array_equal(problems[0].model.prior.drift_scale, default.model.prior.drift_scale)
-    assert len({problem.model.prior.drift_scale.tobytes() for problem in problems}) == 24
+    assert len({problem.model.prior.drift_scale.tobytes() for problem in problems}) == 16
 
 
 def test_the_priors_paths_have_its_moments():

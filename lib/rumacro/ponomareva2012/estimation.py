@@ -44,14 +44,14 @@ class Effort(NamedTuple):
     @classmethod
     def of(cls, settings: Settings, quick: bool) -> "Effort":
         if quick:
-            return cls(25, 15, 15, 30, chains=2, is_trial=True)
+            return cls(0, 15, 15, 30, chains=2, is_trial=True)
         most_draws = max(settings.draws, min(12 * settings.draws, 6000))
-        return cls(200, settings.draws, most_draws, 2 * settings.draws, stable_thinning=3)
+        return cls(150, settings.draws, most_draws, 2 * settings.draws, stable_thinning=2)
 
     def briefer(self) -> "Effort":
         """For a run beside the paper's own: it starts shorter, and is extended to the same standard."""
         return self._replace(
-            warm_up=self.warm_up * 3 // 5, draws=self.draws * 3 // 5, kept=max(self.kept * 3 // 5, 10)
+            warm_up=self.warm_up * 2 // 3, draws=max(self.draws * 2 // 5, 8), kept=max(self.kept * 3 // 5, 10)
         )
 
     def lighter(self) -> "Effort":
@@ -144,12 +144,16 @@ def first_stage(
     return FirstStage(series, trend, stable, coefficients[kept], np.sqrt(variances), watch(draws, series))
 
 
+def run_name(name: str, key: object) -> str:
+    return f"{name} {', '.join(key) if isinstance(key, tuple) else key}"
+
+
 def first_stages(
     problems: Mapping[Key, Problem], effort: Effort, seed: int, name: str
 ) -> dict[Key, FirstStage]:
     """Many at once, a task each. A run's draws depend on `seed`, `name` and its own key alone."""
     slowest_first = sorted(problems, key=lambda key: not problems[key].model.stable)
-    labels = {key: f"{name} {key}" for key in slowest_first}
+    labels = {key: run_name(name, key) for key in slowest_first}
     tasks = [
         (problems[key].model, problems[key].series, effort, (seed, *label.encode()), label)
         for key, label in labels.items()

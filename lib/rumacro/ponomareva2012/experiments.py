@@ -9,10 +9,13 @@ import pandas as pd
 from rumacro.ponomareva2012 import calvo
 from rumacro.ponomareva2012.estimation import LAGS, PER_CENT_A_YEAR, FirstStage, Fit
 from rumacro.ponomareva2012.released import HELD, other_summaries, run, simple_trends, table, variants
-from rumacro.ponomareva2012.summary import HIGH, LOW, MEDIAN, Summary
+from rumacro.ponomareva2012.summary import HIGH, LOW, MEDIAN, Summary, monte_carlo_errors
+from rumacro.ponomareva2012.tables import SYMBOLS
 
-__all__ = ["at_other_omega", "compared", "restlessness"]
+__all__ = ["FIRM_DEGREES", "at_other_omega", "compared", "restlessness"]
 __all__ += ["HELD", "other_summaries", "run", "simple_trends", "table", "variants"]  # see `released`
+
+FIRM_DEGREES = 36.0  # beyond the 36 coefficients, so that the prior of Ω has a mean and a variance
 
 
 def at_other_omega(fit: Fit, omega: float, draws: int) -> Fit:
@@ -23,25 +26,30 @@ def at_other_omega(fit: Fit, omega: float, draws: int) -> Fit:
     return Fit(replace(fit.first, coefficients=coefficients), calvo.estimate(coefficients, omega), omega)
 
 
-def compared(groups: Mapping[str, Mapping[int, Fit]], name: str) -> pd.DataFrame:
-    """Medians by specification and group. The trend and its band are averaged over the sample."""
-    rows = {}
-    for label, fits in groups.items():
-        for number, fit in fits.items():
-            summary = Summary.of(fit)
-            rows[number, label] = {
-                "trend": summary.level,
-                "its range": np.ptp(summary.trend[MEDIAN]),
-                "band's low": summary.trend[LOW].mean(),
-                "band's high": summary.trend[HIGH].mean(),
-                **{
-                    symbol: values[MEDIAN]
-                    for symbol, values in zip("αρθ", summary.calvo.values(), strict=True)
-                },
-                "θ on a bound, %": 100 * summary.on_bound.mean(),
-            }
-    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["specification", name])
-    return frame.sort_index(level="specification", sort_remaining=False, kind="stable")
+def compared(groups: Mapping[str, Mapping[int, Fit]], name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Medians by specification and group, and their Monte Carlo errors."""
+    values, errors = {}, {}
+    for number in sorted({number for fits in groups.values() for number in fits}):
+        for label, fits in groups.items():
+            if number in fits:
+                summaries = {number: replace(Summary.of(fits[number]), curves={})}
+                values[number, label] = _medians(summaries)
+                errors[number, label] = monte_carlo_errors(_medians, summaries)
+    medians, mcse = (pd.DataFrame(rows).T.rename_axis(["specification", name]) for rows in (values, errors))
+    return medians, mcse
+
+
+def _medians(summaries: Mapping[int, Summary]) -> dict[str, float]:
+    """The trend and its band are averaged over the sample."""
+    (summary,) = summaries.values()
+    return {
+        "trend": summary.level,
+        "its range": np.ptp(summary.trend[MEDIAN]),
+        "band's low": summary.trend[LOW].mean(),
+        "band's high": summary.trend[HIGH].mean(),
+        **{SYMBOLS[name]: values[MEDIAN] for name, values in summary.calvo.items()},
+        "θ on a bound, %": 100 * summary.on_bound.mean(),
+    }
 
 
 def restlessness(firsts: Mapping[str, FirstStage]) -> pd.DataFrame:

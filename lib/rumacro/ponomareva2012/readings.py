@@ -18,18 +18,11 @@ from rumacro.ponomareva2012.summary import LOW, MEDIAN, Summary, constant, monte
 from rumacro.ponomareva2012.tables import PAPER
 from rumacro.report.registry import registered_choices
 
-__all__ = ["FIRM", "PREFERRED", "combinations", "problem", "table"]
+__all__ = ["PREFERRED", "combinations", "problem", "table"]
 
 PREFERRED = 4
-FIRM: dict[str, Any] = {"extra_degrees": 36.0}
 
 Reading = tuple[str, ...]  # an option for each registered choice
-
-_PRIORS: dict[str, dict[str, Any]] = {
-    "Cogley and Sargent's": {},
-    "three times as wide": {"unbiased": True},
-    "firm": FIRM,
-}
 
 
 def combinations(quick: bool = False) -> list[Reading]:
@@ -52,7 +45,9 @@ def problem(statistics: Statistics, settings: Settings, reading: Reading) -> Pro
         labour_share=chosen["labour share"],
         timing=chosen["prices"],
     )
-    return Problem.of(statistics, specification, replace(settings, **_PRIORS[chosen["drift prior"]]))
+    if chosen["drift prior"] == "three times as wide":
+        settings = replace(settings, unbiased=True)
+    return Problem.of(statistics, specification, settings)
 
 
 def table(fits: Mapping[Reading, Fit]) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from rumacro.ponomareva2012.summary import Summary, constant, monte_carlo_errors
 from rumacro.ponomareva2012.tables import PAPER, TEXT, half_life, markup, printed, printed_calvo
 from rumacro.report import published
 from rumacro.report.scorecard import Scorecard
+from rumacro.report.verdicts import MONTE_CARLO_ERRORS
 
 DISCOUNT_GROWTH = 0.99  # the paper never gives q̄ḡ
 
@@ -132,28 +133,32 @@ def score_estimates(
             card.claim(*key, holds, note, null=null, margin=value, mcse=errors[key])
 
 
-def explain(card: Scorecard, firm: Mapping[int, Fit]) -> pd.Series:
-    """The estimates share one other reading, the firm prior. Returns the rows that it closes and opens.
+def explain_by(card: Scorecard, fits: Mapping[int, Fit], cause: str, reading: str) -> dict[str, int]:
+    """Score `fits`, of which some were re-estimated under another reading, and count the rows that change.
 
-    It is named as a cause only if it closes more rows than it opens.
+    The reading is named as their cause only if it closes more rows than it opens.
     """
     other = Scorecard(PAPER)
-    for key, (_, value, interval, holds, _, _) in statements(_summaries(firm)).items():
+    for key, (_, value, interval, holds, _, _) in statements(_summaries(fits)).items():
         if holds is None:
             other.score(*key, value, interval=interval)
         else:
             other.claim(*key, holds)
-    both = card.frame().merge(other.frame(), on=["exhibit", "item"], suffixes=("", "_firm"))
-    both = both[(both["evidence"] != "repeat") & (both["verdict_firm"] != "unavailable")]
-    differs, still = both["verdict"] == "differs", both["verdict_firm"] == "differs"
-    counts = pd.Series(
-        {"differ": differs.sum(), "closed": (differs & ~still).sum(), "opened": (~differs & still).sum()}
-    )
-    for row in both[differs & ~still].itertuples():
-        outcome = "it holds" if row.rule == "claim" else f"it is {float(row.ours_firm):.3g}"
-        note = f"The prior is not given. Under the firm one {outcome}; {counts['opened']} other rows open."
-        cause = "unstated choice" if counts["closed"] > counts["opened"] else "unexplained"
-        card.explain(row.exhibit, row.item, cause, note)
+    both = card.frame().merge(other.frame(), on=["exhibit", "item"], suffixes=("", "_other"))
+    # A row within Monte Carlo error of its other verdict changes sides with any new chain.
+    margins, errors = (pd.to_numeric(both[column]) for column in ("margin", "mcse"))
+    both = both[(margins.abs() > MONTE_CARLO_ERRORS * errors) & (both["verdict_other"] != "unavailable")]
+    differs, still = both["verdict"] == "differs", both["verdict_other"] == "differs"
+    closed, opened = both[differs & ~still], both[~differs & still]
+    for row in closed.itertuples():
+        outcome = "it holds" if row.rule == "claim" else f"it is {float(row.ours_other):.3g}"
+        note = f"With {reading} {outcome}; that closes {len(closed)} rows and opens {len(opened)}."
+        card.explain(row.exhibit, row.item, cause if len(closed) > len(opened) else "unexplained", note)
+    return {"rows closed": len(closed), "rows opened": len(opened)}
+
+
+def explain_arithmetic(card: Scorecard) -> None:
+    """What is known of the rows that need no estimate."""
     note = "The printed theta of 3.65 gives 37.7. The paper seems to truncate, as it does 35.7 to 35."
     card.explain(TEXT, "markup at the printed theta, per cent, specification 4", "misprint", note)
     note = "Neither omega nor the discount factor times growth is given, and the gap is under 0.005."
@@ -163,7 +168,6 @@ def explain(card: Scorecard, firm: Mapping[int, Fit]) -> pd.Series:
     )
     card.explain("figure_2?", "*", "unexplained", note)
     card.explain("section_4", "*", "unexplained", note)
-    return counts
 
 
 def _summaries(fits: Mapping[int, Fit]) -> dict[int, Summary]:

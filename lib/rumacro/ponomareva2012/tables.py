@@ -1,5 +1,6 @@
 """Tables 1 to 3, and the account of every posterior draw."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -10,6 +11,7 @@ from rumacro.ponomareva2012.calvo import LARGEST_THETA, LOWER, PARAMETERS, UPPER
 from rumacro.ponomareva2012.data import SPECIFICATIONS
 from rumacro.ponomareva2012.estimation import Fit
 from rumacro.ponomareva2012.inertia import FIGURES
+from rumacro.ponomareva2012.summary import HIGH, LOW, MEDIAN, Summary, monte_carlo_errors
 from rumacro.report import published
 
 PAPER = "ponomareva2012"
@@ -60,6 +62,21 @@ def calvo(fits: dict[int, Fit]) -> pd.DataFrame:
     # Decimals on a θ in the thousands would only hide the other rows.
     rows = {key: [round(value) if value >= 1000 else value for value in row] for key, row in rows.items()}
     return pd.DataFrame(rows, index=columns, dtype=object).T.rename_axis(["specification", "parameter"])
+
+
+def calvo_errors(fits: dict[int, Fit]) -> pd.DataFrame:
+    """The Monte Carlo errors of our columns in `calvo`."""
+
+    def cells(summaries: dict[int, Summary]) -> dict[tuple[int, str, str], float]:
+        return {
+            (number, SYMBOLS[name], column): values[at]
+            for number, summary in summaries.items()
+            for name, values in summary.calvo.items()
+            for column, at in {"median": MEDIAN, "5%": LOW, "95%": HIGH}.items()
+        }
+
+    summaries = {n: replace(Summary.of(fit), trends=np.empty(0), curves={}) for n, fit in fits.items()}
+    return pd.Series(monte_carlo_errors(cells, summaries)).unstack()
 
 
 def draw_counts(fits: dict[int, Fit]) -> pd.DataFrame:

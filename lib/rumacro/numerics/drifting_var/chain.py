@@ -15,7 +15,7 @@ from rumacro.numerics.drifting_var.paths import PathPosterior, is_stable
 from rumacro.numerics.drifting_var.products import Array
 
 JUMPS = 5
-LEAPFROG_STEPS = 16
+LEAPFROG_STEPS = 32
 SWEEPS_PER_MOVE = 2
 # The stability condition refuses many moves, and a slice step goes less far than a fresh path.
 STABLE_SWEEPS_PER_MOVE = 8
