@@ -1,5 +1,6 @@
 import json
 import math
+from functools import partialmethod
 from itertools import product
 
 import numpy as np
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 
 from rumacro import paths
 from rumacro.errors import DataError
-from rumacro.report import findings, registry, scoreboard
+from rumacro.report import Report, findings, registry, scoreboard
 from rumacro.report.curves import specification_curve
 from rumacro.report.folder import read_table
 from rumacro.report.registry import Choice, Finding
@@ -161,3 +162,22 @@ def test_a_row_that_differs_is_listed_though_it_is_not_counted(tmp_path):
     page = scoreboard.page({"polbin2014": tmp_path / "out" / "polbin2014"})
     assert "| Table 1 | μ is above its mode | holds | fails | noise | sampling |" in page
     assert "| 3 | 3 | 2 | 0 | 1 (1) | 0 |" in page
+
+
+def test_a_note_goes_wherever_its_verdict_is_shown(tmp_path, monkeypatch):
+    note = "It fails at the other mode."
+    monkeypatch.setattr(Report, "readings", partialmethod(Report.readings, notes={"mode": note}))
+    shown = toy.run(tmp_path / "out")
+    folders = {"polbin2014": tmp_path / "out" / "polbin2014"}
+    assert read_table(folders["polbin2014"] / "findings.csv")["note"].tolist() == ["", note]
+    [top] = [bundle["text/plain"] for bundle in shown if bundle["text/plain"].startswith("> **Verdict.**")]
+    readme = scoreboard.refreshed("<!-- scoreboard --><!-- /scoreboard -->", folders)
+    index = scoreboard.findings_table(folders, {"polbin2014": "polbin2014.html"})
+    for page in (top, readme, index, scoreboard.findings_page(folders)):
+        assert "The mode is positive | **holds** (4 of 4) ¹ |" in page.replace("\N{NO-BREAK SPACE}", " ")
+        assert f"\n\n¹ {note}" in page
+
+
+def test_a_note_on_no_finding_is_refused():
+    with pytest.raises(ValueError, match="'y'"):
+        findings.outcomes(grid(), CHOICES, [POSITIVE], {}, {"y": "A note."})

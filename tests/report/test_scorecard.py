@@ -58,3 +58,15 @@ def test_unscored_rows_are_known_and_inputs_are_not_among_them(card):
     assert card.unscored() == [("t", "b"), ("s", "c")]
     with pytest.raises(KeyError):
         card.score("s", "d", 3)
+
+
+def test_a_withheld_number_neither_agrees_nor_differs_and_keeps_the_stand_ins_value(card):
+    card.score("t", "a[1]", 1.0)
+    card.score("t", "b", 5.0, mcse=0.1)
+    card.claim("s", "c", True)
+    card.withhold("*", "*", "No series.")
+    assert card.frame()[["verdict", "ours", "mcse", "evidence", "note"]].to_numpy().tolist() == [
+        ["unavailable", "1", "", "", "No series. Our stand-in gives 1."],
+        ["unavailable", "5", "0.1", "", "No series. Our stand-in gives 5."],
+        ["match", "holds", "", "test", ""],
+    ]

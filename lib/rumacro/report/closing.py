@@ -33,6 +33,25 @@ LEGEND = (
 )
 
 _PLURALS = {"holds": "hold", "fails": "fail", "depends": "depend", "untested": "untested"}
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Footnotes:
+    """Numbered notes under a table."""
+
+    def __init__(self) -> None:
+        self._lines: list[str] = []
+
+    def mark(self, note: str) -> str:
+        """Keep the note, and return its mark for the cell; an empty note has none."""
+        if not note:
+            return ""
+        number = str(len(self._lines) + 1).translate(_RAISED)
+        self._lines.append(f"{number} {note}")
+        return f"\N{NO-BREAK SPACE}{number}"
+
+    def under(self, table: str) -> str:
+        return "\n\n".join([table, *self._lines])
 
 
 def departure_notice(departures: list[str]) -> str:
@@ -78,16 +97,15 @@ def finding_verdict(row: Mapping[Any, Any]) -> str:
 
 def findings_table(findings: pd.DataFrame, labels: Mapping[str, str]) -> str:
     """`labels` name each finding's estimate. Notes follow the table."""
-    rows, notes = [], []
+    rows, notes = [], Footnotes()
     for row in findings.to_dict("records"):
         ours, low, high = (_short(row[name]) for name in ("ours", "low", "high"))
         span = low if low == high else f"{low} to {high}"
         label, printed = labels.get(row["finding"], ""), row["published"].replace("-", "−")
-        rows.append([row["finding"], finding_verdict(row), label, printed, ours, span])
-        if row["note"]:
-            notes.append(f"- *{row['finding'].rstrip('.')}.* {row['note']}")
+        judged = finding_verdict(row) + notes.mark(row["note"])
+        rows.append([row["finding"], judged, label, printed, ours, span])
     header = ["Finding", "Verdict (readings that hold)", "Estimate", "Paper", "Ours", "All readings"]
-    return "\n\n".join(filter(None, [markdown_table(header, rows, text_columns=3), "\n".join(notes)]))
+    return notes.under(markdown_table(header, rows, text_columns=3))
 
 
 def curve_caption(outcome: Outcome) -> str:

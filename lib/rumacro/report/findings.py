@@ -26,6 +26,7 @@ class Outcome:
     errors: pd.Series
     left_out: int = 0
     why_untested: str = ""
+    note: str = ""
 
     @property
     def holds(self) -> pd.Series:
@@ -63,7 +64,7 @@ class Outcome:
             "held": int(self.holds.sum()),
             "readings": len(self.estimates),
             "decided_by": self.main_choice if self.verdict == "depends" else "",
-            "note": " ".join(filter(None, [self.why_untested, self._omissions(), self._noise()])),
+            "note": " ".join(filter(None, [self.why_untested, self.note, self._omissions(), self._noise()])),
         }
 
     def row_errors(self) -> dict[str, float]:
@@ -131,18 +132,25 @@ def outcomes(
     choices: Mapping[str, Choice],
     findings: list[Finding],
     untested: Mapping[str, str],
+    notes: Mapping[str, str] | None = None,
 ) -> list[Outcome]:
-    """`untested` gives, by a finding's estimate, the reason why our evidence cannot decide it."""
-    known = [finding.estimate for finding in findings]
-    for name, reason in untested.items():
+    """By a finding's estimate, `untested` says why we cannot decide it, and `notes` qualify its verdict."""
+    known, notes = [finding.estimate for finding in findings], notes or {}
+    for name in (*untested, *notes):
         if name not in known:
             raise ValueError(unknown_name("estimate", name, known))
+    for name, reason in untested.items():
         if not reason:
             raise ValueError(f"Say why {name!r} is untested.")
-    return [_outcome(readings, choices, finding, untested.get(finding.estimate, "")) for finding in findings]
+    return [
+        _outcome(readings, choices, one, untested.get(one.estimate, ""), notes.get(one.estimate, ""))
+        for one in findings
+    ]
 
 
-def _outcome(readings: pd.DataFrame, choices: Mapping[str, Choice], finding: Finding, why: str) -> Outcome:
+def _outcome(
+    readings: pd.DataFrame, choices: Mapping[str, Choice], finding: Finding, why: str, note: str
+) -> Outcome:
     name = finding.estimate
     if not why and name not in readings:
         raise ValueError(f"The readings have no column {name!r}, which decides {finding.finding!r}.")
@@ -158,6 +166,7 @@ def _outcome(readings: pd.DataFrame, choices: Mapping[str, Choice], finding: Fin
         errors=given[name + ERROR_SUFFIX].fillna(0.0),
         left_out=_failures(readings, choices, name),
         why_untested=why or ("" if len(given) else "No reading gives a finite estimate."),
+        note=" ".join(note.split()),
     )
 
 

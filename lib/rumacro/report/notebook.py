@@ -96,22 +96,30 @@ class Report:
         if highlight not in self._highlights:
             self._highlights.append(highlight)
 
-    def readings(self, frame: pd.DataFrame, untested: Mapping[str, str] | None = None) -> pd.DataFrame:
+    def readings(
+        self,
+        frame: pd.DataFrame,
+        untested: Mapping[str, str] | None = None,
+        notes: Mapping[str, str] | None = None,
+    ) -> pd.DataFrame:
         """Judge the paper's findings under its readings, draw their curves and return the findings.
 
         `frame` has a row for each combination: a column for each registered choice, then the estimates.
         A sampled estimate `x` has a column `x_mcse`, and NaN marks a reading that does not give it.
-        `untested` says, by a finding's estimate, why our evidence cannot decide it.
+        `untested` says, by a finding's estimate, why our evidence cannot decide it. `notes`, by the same
+        keys, are short sentences that qualify a verdict and go wherever it is shown.
         """
         choices = registry.registered_choices(self.paper)
         registered = registry.registered_findings(self.paper)
         self._readings = findings.checked(frame, choices, complete=not self._departures)
-        outcomes = findings.outcomes(self._readings, choices, registered, untested or {})
+        outcomes = findings.outcomes(self._readings, choices, registered, untested or {}, notes)
         self._findings = pd.DataFrame([outcome.row() for outcome in outcomes], columns=findings.COLUMNS)
         errors = pd.DataFrame([outcome.row_errors() for outcome in outcomes])
         self._folder.write("readings.csv", to_csv(self._readings, index=False))
         self._write_table("findings.csv", self._findings, False, errors)
         self.record(choices=list(choices), labels={one.finding: one.label for one in registered})
+        if notes:
+            self.record(notes={one.finding.finding: one.note for one in outcomes if one.note})
 
         self.say(f"{closing.FINDINGS_LEGEND}\n\n{self._findings_table()}")
         for number, outcome in enumerate(outcomes, 1):

@@ -45,16 +45,21 @@ class Results:
 
 
 def findings_table(folders: Mapping[str, Path], links: Mapping[str, str]) -> str:
-    rows = []
+    """Only the notes that a notebook attached are shown here, and not those on the readings' count."""
+    rows, notes = [], closing.Footnotes()
     for name, folder in folders.items():
         results, paper = Results.read(folder), PAPERS[name]
+        attached = results.run.get("notes", {})
         lines = [
-            [row["finding"], closing.finding_verdict(row)] for row in results.findings.to_dict("records")
+            [row["finding"], closing.finding_verdict(row) + notes.mark(attached.get(row["finding"], ""))]
+            for row in results.findings.to_dict("records")
         ]
         departs = "" if results.run["replication"] else " (this run is not a replication)"
         rows.append([f"**[{paper.citation}]({links[name]})**: *{paper.topic}*{departs}", ""])
         rows += lines or [["This run judged no findings.", ""]]
-    return closing.markdown_table(["Finding", "Verdict (readings that hold)"], rows, text_columns=2)
+    return notes.under(
+        closing.markdown_table(["Finding", "Verdict (readings that hold)"], rows, text_columns=2)
+    )
 
 
 def table(folders: Mapping[str, Path], links: Mapping[str, str]) -> str:

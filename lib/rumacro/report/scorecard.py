@@ -142,6 +142,17 @@ class Scorecard:
         for key in keys:
             self._scored.setdefault(key, {"rule": "no input", "verdict": "unavailable", "note": note})
 
+    def withhold(self, exhibit: str, item: str, reason: str) -> None:
+        """Make the scored numbers that fit the patterns unavailable, whether they agree or differ.
+
+        It is for statistics of an input that we lack. Our stand-in's number stays, for `rumacro verify`.
+        """
+        for key in [key for key in self._rules if _fits(key, exhibit, item)]:
+            del self._rules[key]
+            kept = {name: value for name, value in self._scored[key].items() if name in ("ours", "mcse")}
+            note = f"{reason} Our stand-in gives {float(kept['ours']):.3g}."
+            self._scored[key] = kept | {"rule": "no input", "verdict": "unavailable", "note": note}
+
     def explain(self, exhibit: str, item: str, cause: str, note: str) -> None:
         """Give a cause to the rows that fit the patterns and differ. The first that fits is used."""
         if cause not in verdicts.CAUSES:
