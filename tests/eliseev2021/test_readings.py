@@ -1,7 +1,6 @@
 """The national readings, and our claims against the paper as its authors would try them."""
 
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,9 +10,10 @@ from scipy import signal
 from rumacro.datasets import load_statistics
 from rumacro.eliseev2021 import batches, multipliers, readings
 from rumacro.eliseev2021.national import causes, importance, results, scoring
-from rumacro.eliseev2021.national.modes import LogPosterior, find_modes, select, uphill_from_the_prior
+from rumacro.eliseev2021.national.modes import find_modes, select
 from rumacro.eliseev2021.national.variants import paper_variants
 from rumacro.eliseev2021.settings import Settings
+from rumacro.report.scorecard import Scorecard, published
 from tests.datasets.files import WORKBOOKS, needs_workbooks
 
 VARIANTS = paper_variants()
@@ -25,33 +25,42 @@ def national():
 
 
 def test_the_default_reading_gives_the_papers_estimates_and_other_inputs_move_them(national):
-    table = national.set_index(["anchor", "mode", "prior s.d. of δ"])
-    default = table.loc["0.156", "expected signs", "1.25"]
+    table = national.set_index(["anchor", "prior s.d. of δ"])
+    default = table.loc["0.156", "1.25"]
     printed = {"pass_through": 0.985, "least_pass_through": 0.956, "psi": 0.333, "delta": 3.878}
     assert default.to_dict() == pytest.approx(printed, rel=0.005)
-    assert len(table.xs("expected signs", level="mode").round(6).drop_duplicates()) == 4
+    assert len(table.round(6).drop_duplicates()) == 4
 
 
-@pytest.mark.parametrize("mean", [1.0, 2.0, 2.5, 5.0])
-def test_the_peak_uphill_from_the_prior_is_where_small_steps_lead(mean):
-    variant = replace(VARIANTS["BL"], priors=VARIANTS["BL"].priors | {"delta": (mean, 1.25)})
-    posterior, point = LogPosterior(variant), np.log(variant.prior_means * [1, 1, 2 / 3, 1, 1])
-    for _ in range(100):
-        point = posterior.climb(point, posterior.free, np.exp(point[0] + np.array([-0.03, 0.03])))
-    found = find_modes(variant)
-    assert len(found) == 2
-    assert uphill_from_the_prior(found).theta == pytest.approx(np.exp(point), rel=0.01)
+def test_the_findings_that_fail_at_the_higher_mode_are_noted_and_only_if_there_is_one():
+    peaks = {name: find_modes(VARIANTS[name]) for name in ("BL", "ALT2", "ALT3", "ALT4")}
+    notes = readings.notes_on_the_modes(peaks)
+    assert list(notes) == ["pass_through", "least_pass_through", "delta"]
+    assert "1.35, not 3.89" in notes["delta"]  # Appendix G's local maximum
+    assert "ALT2's, which itself lacks" in notes["least_pass_through"]
+    alone = readings.notes_on_the_modes({name: [select(found)] for name, found in peaks.items()})
+    assert not any("higher mode" in note for note in alone.values())
+
+
+def test_alt5_is_withheld_but_for_what_the_price_of_tradables_cannot_move():
+    mode, card = select(find_modes(VARIANTS["ALT5"])), Scorecard(scoring.PAPER)
+    scoring.score(card, scoring.at_mode(mode).to_frame("ours"))
+    scoring.withhold_alt5(card, mode)
+    scored = set(card.frame().query("verdict != 'unavailable'")["item"])
+    assert {"ALT5 z_n size", "ALT5 pass-through cpi", "ALT5 observed on p"} <= scored
+    assert not scored & {"ALT5 alpha", "ALT5 kappa", "ALT5 n on y", "ALT5 dq/dz_h"}
 
 
 def test_a_reading_of_one_block_does_not_count_for_the_other(national):
     regional = pd.DataFrame({"spatial matrix": ["districts + Moscow", "borders"], "eta": [0.3, 0.4]})
     table = readings.combine(national, regional)
-    assert table[["delta", "eta"]].count().tolist() == [8, 2]
+    assert table[["delta", "eta"]].count().tolist() == [4, 2]
     assert table.dropna()[list(readings.DEFAULT)].to_dict("records") == [readings.DEFAULT]
 
 
-def test_the_default_anchor_is_the_sum_of_the_central_banks_targets():
-    assert np.log([1.055, 1.055, 1.05]).sum() == pytest.approx(Settings().anchor_2012_2014, abs=0.0005)
+def test_the_default_anchor_gives_the_cpi_that_the_tables_observe():
+    printed = published(scoring.PAPER).at[("table_G5", "ALT1 observed on p"), "value"]
+    assert VARIANTS["BL"].data["p"].sum() == pytest.approx(printed, abs=0.0005)
 
 
 def test_draws_with_the_expected_signs_are_those_that_have_them():

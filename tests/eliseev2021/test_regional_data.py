@@ -255,6 +255,24 @@ def test_the_window_is_not_blamed_when_it_is_the_papers():
     assert set(card.frame().query("verdict == 'differs'")["cause"]) == {"unexplained"}
 
 
+def test_a_statistic_of_a_stand_in_is_unavailable_until_its_own_inputs_are_supplied():
+    observed = observe(OURS)
+
+    def withheld(*lacking):
+        card = scored(OURS)
+        for item in ("eta mean", "eta sd", "eta q05"):
+            card.score("table_3", item, 0.03)
+        scoring.withhold_stand_ins(card, replace(observed, stand_ins=dict.fromkeys(lacking, "ours")))
+        return set(card.frame().query("verdict == 'unavailable' and ours != ''")["item"])
+
+    assert withheld() == set()
+    assert withheld("wages") == {"eta sd", "eta q05"}
+    assert withheld("window") - withheld("rates") == {
+        *("pi_t mean", "pi_t sd", "pi_n mean", "pi_n sd", "pi_n with pi_t"),
+        "correlation of goods and services inflation",
+    }
+
+
 def test_deterministic_matches_are_kept():
     assert_matches_kept(scored(OURS))
 

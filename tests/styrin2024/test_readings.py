@@ -12,12 +12,12 @@ from rumacro.styrin2024.settings import Settings
 PAPER = Settings().economy()
 
 
-def test_only_the_benchmark_decides_a_finding_and_only_the_one_on_imports():
+def test_every_finding_holds_and_the_other_benchmark_overturns_only_the_one_on_imports():
     choices = registered_choices("styrin2024")
     table = findings.checked(readings.under_every_reading(PAPER), choices, complete=True)
     outcomes = findings.outcomes(table, choices, registered_findings("styrin2024"), {})
-    open_ones = {one.finding.estimate: one.main_choice for one in outcomes if one.verdict != "holds"}
-    assert open_ones == {"inflation_import": "benchmark"}
+    assert {one.verdict for one in outcomes} == {"holds"}
+    assert list(readings.notes_on_the_benchmark(PAPER)) == ["inflation_import"]
 
 
 def test_the_steady_state_of_section_4_2_has_no_import_restriction():

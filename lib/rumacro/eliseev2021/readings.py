@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from rumacro.eliseev2021.national.model import multipliers
-from rumacro.eliseev2021.national.modes import find_modes, select, uphill_from_the_prior
+from rumacro.eliseev2021.national.modes import Mode, find_modes, select
 from rumacro.eliseev2021.national.variants import PRIORS, paper_variants
 from rumacro.eliseev2021.regional.equations import direct_pass_through
 from rumacro.eliseev2021.regional.estimation import Fit, Problem
@@ -21,14 +21,23 @@ from rumacro.eliseev2021.settings import Settings
 from rumacro.errors import ModelError
 from rumacro.numerics import diagnostics
 from rumacro.numerics.parallel import run_tasks
-from rumacro.report.registry import registered_choices
+from rumacro.report.registry import registered_choices, registered_findings
 
-__all__ = ["by_matrix", "combine", "name_of", "national", "regional", "regional_problems"]
+__all__ = [
+    "by_matrix",
+    "combine",
+    "name_of",
+    "national",
+    "note_on_lambda",
+    "notes_on_the_modes",
+    "regional",
+    "regional_problems",
+]
 
 _CHOICES = registered_choices("eliseev2021")
-_NATIONAL = {name: _CHOICES[name].options for name in ("anchor", "mode", "prior s.d. of δ")}
+_NATIONAL = {name: _CHOICES[name].options for name in ("anchor", "prior s.d. of δ")}
 _REGIONAL = {name: _CHOICES[name].options for name in ("spatial matrix", "district map", "θ_N's 0.39")}
-_MODE_RULES = {"expected signs": select, "uphill from the prior": uphill_from_the_prior}
+_OTHER_VARIANTS = ("ALT2", "ALT3", "ALT4")
 _MAPS = {"January 2018": "jan_2018", "December 2018": "dec_2018"}
 DEFAULT = {name: choice.default for name, choice in _CHOICES.items()}
 
@@ -36,10 +45,42 @@ Reading = tuple[str, str, str]
 
 
 def national(settings: Settings) -> pd.DataFrame:
-    """Estimates at the modes, one row for each anchor, rule for the mode and prior of δ."""
+    """Estimates at the modes that `select` takes, one row for each anchor and prior of δ."""
     tasks = list(product([settings], _NATIONAL["anchor"], _NATIONAL["prior s.d. of δ"]))
-    found = run_tasks(_at_modes, tasks, "Readings", one_process=True)
-    return pd.DataFrame([row for rows in found for row in rows])
+    return pd.DataFrame(run_tasks(_at_modes, tasks, "Readings", one_process=True))
+
+
+def notes_on_the_modes(peaks: Mapping[str, list[Mode]]) -> dict[str, str]:
+    """For `report.readings`: the findings that hold given the expected signs and fail at the highest mode."""
+    modes = {name: select(found) for name, found in peaks.items()}
+    given = _estimates(modes)
+    highest = _estimates({name: max(found, key=lambda m: m.log_posterior) for name, found in peaks.items()})
+    notes = {}
+    for finding in registered_findings("eliseev2021"):
+        if (name := finding.estimate) in given:
+            holds, holds_there = finding.margin(pd.Series([given[name], highest[name]])) > 0
+            if holds and not holds_there:
+                notes[name] = (
+                    "Given the paper's expected signs. At the higher mode, which they rule out, it fails: "
+                    f"the estimate is {highest[name]:.3g}, not {given[name]:.3g}."
+                )
+    cpi = _pass_through(modes)[list(_OTHER_VARIANTS)]
+    if not modes[least := str(cpi.idxmin())].has_expected_signs:
+        notes["least_pass_through"] = (
+            f"{notes.get('least_pass_through', '')} The {cpi[least]:.3f} is {least}'s, which itself lacks "
+            f"the expected signs; the other two give at least {cpi.drop(least).min():.3f}."
+        )
+    return notes
+
+
+def note_on_lambda(table: pd.DataFrame, window: str, stand_ins: bool) -> str:
+    """How far λ_T moves under the paper's main matrix and under all; `table` is that of `combine`."""
+    every = table["lambda_t"]
+    main = every[table["spatial matrix"] == DEFAULT["spatial matrix"]]
+    return (
+        f"On {'stand-in ' * stand_ins}data for {window}. The paper's main matrix gives {main.min():.2f} to "
+        f"{main.max():.2f}, and all five give {every.min():.2f} to {every.max():.2f}."
+    )
 
 
 def regional_problems(main: Problem) -> dict[Reading, Problem]:
@@ -85,25 +126,28 @@ def combine(national_rows: pd.DataFrame, regional_rows: pd.DataFrame) -> pd.Data
     return pd.DataFrame(blocks).groupby(list(DEFAULT), sort=False).first().reset_index()
 
 
-def _at_modes(settings: Settings, anchor: str, delta_sd: str) -> list[dict[str, Any]]:
+def _at_modes(settings: Settings, anchor: str, delta_sd: str) -> dict[str, Any]:
     """A variant that has no mode under this reading leaves its estimates empty."""
     variants = paper_variants(replace(settings, anchor_2012_2014=float(anchor)))
     prior = {"delta": (PRIORS["delta"][0], float(delta_sd))}
     for name in ("BL", "ALT4"):  # the others that enter a finding have their own prior of δ
         variants[name] = replace(variants[name], priors={**variants[name].priors, **prior})
-    peaks = {}
-    for name in ("BL", "ALT2", "ALT3", "ALT4"):
+    modes = {}
+    for name in ("BL", *_OTHER_VARIANTS):
         try:
-            peaks[name] = find_modes(variants[name])
+            modes[name] = select(find_modes(variants[name]))
         except ModelError:
             continue
-    rows = []
-    for rule in _NATIONAL["mode"]:
-        modes = {name: _MODE_RULES[rule](found) for name, found in peaks.items()}
-        at = {name: mode.variant.parameters(mode.theta) for name, mode in modes.items()}
-        cpi = pd.Series({name: multipliers(p).at["p", "s"] for name, p in at.items()}, dtype=float)
-        cpi = cpi.reindex(["BL", "ALT2", "ALT3", "ALT4"])
-        row: dict[str, Any] = dict(zip(_NATIONAL, (anchor, rule, delta_sd), strict=True))
-        row |= {"pass_through": cpi["BL"], "least_pass_through": cpi.drop("BL").min(skipna=False)}
-        rows.append(row | {name: getattr(at.get("BL"), name, float("nan")) for name in ("psi", "delta")})
-    return rows
+    return dict(zip(_NATIONAL, (anchor, delta_sd), strict=True)) | _estimates(modes)
+
+
+def _pass_through(modes: Mapping[str, Mode]) -> pd.Series:
+    cpi = {name: multipliers(m.variant.parameters(m.theta)).at["p", "s"] for name, m in modes.items()}
+    return pd.Series(cpi, dtype=float).reindex(["BL", *_OTHER_VARIANTS])
+
+
+def _estimates(modes: Mapping[str, Mode]) -> dict[str, Any]:
+    cpi = _pass_through(modes)
+    baseline = modes["BL"].variant.parameters(modes["BL"].theta) if "BL" in modes else None
+    row = {"pass_through": cpi["BL"], "least_pass_through": cpi.drop("BL").min(skipna=False)}
+    return row | {name: getattr(baseline, name, float("nan")) for name in ("psi", "delta")}

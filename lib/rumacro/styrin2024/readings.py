@@ -1,16 +1,16 @@
-"""The estimates behind the paper's findings, under each reading of its world rate and its benchmark."""
+"""The estimates behind the paper's findings, under each world rate, and their test on another benchmark."""
 
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from rumacro.numerics.parallel import run_tasks
+from rumacro.report.registry import registered_findings
 from rumacro.styrin2024.equilibrium import before_the_shock, find_equilibrium, solve_grid
 from rumacro.styrin2024.model import Parameters
 
-__all__ = ["effects_of_the_loss", "under_every_reading"]
+__all__ = ["effects_of_the_loss", "notes_on_the_benchmark", "under_every_reading"]
 
 WORLD_RATES = {"1/β − 1": None, "5%": 0.05}
 BENCHMARKS = ("steady state", "same restrictions")
@@ -42,25 +42,36 @@ def effects_of_the_loss(p: Parameters, benchmark: str = "steady state") -> pd.Da
 
 def under_every_reading(p: Parameters) -> pd.DataFrame:
     """One row a reading, for `report.readings`. The κ and χ of `p` are the tightest restrictions."""
-    tasks = [(p, rate, benchmark) for rate, benchmark in product(WORLD_RATES, BENCHMARKS)]
-    return pd.DataFrame(run_tasks(_estimates, tasks, "Readings", one_process=True))
+    return pd.DataFrame(
+        run_tasks(_estimates, [(p, rate) for rate in WORLD_RATES], "Readings", one_process=True)
+    )
 
 
-def _estimates(p: Parameters, rate: str, benchmark: str) -> dict[str, str | float]:
-    p = replace(p, world_rate=WORLD_RATES[rate])
+def notes_on_the_benchmark(p: Parameters) -> dict[str, str]:
+    """For `report.readings`: the findings that would fail with the restrictions in force before the loss."""
+    given, other = (_effects(p, benchmark) for benchmark in BENCHMARKS)
+    notes = {}
+    for finding in registered_findings("styrin2024"):
+        if (name := finding.estimate) in given:
+            holds, holds_there = finding.margin(pd.Series([given[name], other[name]])) > 0
+            if holds and not holds_there:
+                notes[name] = (
+                    "Given §4.2's steady state, where the loss and the restriction arrive together. With the "
+                    f"restriction already in force it fails: the effect is {other[name]:+.2f} points, not "
+                    f"{given[name]:+.2f}."
+                ).replace("-", "−")
+    return notes
+
+
+def _effects(p: Parameters, benchmark: str) -> dict[str, float]:
     effects = effects_of_the_loss(p, benchmark)
+    names = ("inflation_free", "inflation_financial", "inflation_import", "inflation_both")
+    return dict(zip(names, effects["inflation"], strict=True)) | {"rate_both": effects["policy rate"]["both"]}
+
+
+def _estimates(p: Parameters, rate: str) -> dict[str, str | float]:
+    p = replace(p, world_rate=WORLD_RATES[rate])
     grid = solve_grid(p, np.linspace(0, p.kappa, _GRID_POINTS), np.linspace(0, p.chi, _GRID_POINTS))
     inflation = 100 * grid["pi1"].unstack().to_numpy()
     least_slope = min(np.diff(inflation, axis=axis).min() for axis in (0, 1))
-    # These two do not turn on the benchmark, and would count twice.
-    once = 1.0 if benchmark == BENCHMARKS[0] else np.nan
-    return {
-        "world rate": rate,
-        "benchmark": benchmark,
-        "inflation_free": once * effects.at["no restrictions", "inflation"],
-        "inflation_financial": effects.at["financial only", "inflation"],
-        "inflation_import": effects.at["import only", "inflation"],
-        "inflation_both": effects.at["both", "inflation"],
-        "least_slope": once * least_slope,
-        "rate_both": effects.at["both", "policy rate"],
-    }
+    return {"world rate": rate, **_effects(p, "steady state"), "least_slope": least_slope}

@@ -10,7 +10,7 @@ import pandas as pd
 from rumacro.datasets import Statistics
 from rumacro.eliseev2021.national import claims, scoring
 from rumacro.eliseev2021.national.closed_forms import TOLERANCE, check_closed_forms, lines
-from rumacro.eliseev2021.national.model import Parameters, multipliers
+from rumacro.eliseev2021.national.model import Array, Parameters, multipliers
 from rumacro.eliseev2021.national.modes import Mode, find_modes, select
 from rumacro.eliseev2021.national.released import compare_reruns as compare_reruns
 from rumacro.eliseev2021.national.results import HEADLINE
@@ -38,16 +38,21 @@ def with_printed_anchor(variant: Variant) -> Mode:
     return select(find_modes(variant.with_growth(m=(PRINTED_ANCHOR, variant.growth["m"][1]))))
 
 
+def tradable_prices(variant: Variant, statistics: Statistics) -> Array:
+    """The relative price of tradables in each period, from the national index of services; NaN if lacking."""
+    growth = np.log(statistics.national("cpi_services").reindex(range(2012, 2019)) / 100)
+    services = np.array([growth.loc[:2014].sum(skipna=False), growth.loc[2015:].sum(skipna=False)])
+    gamma_t = variant.calibration.gamma_t
+    return -(1 - gamma_t) / gamma_t * (services - variant.growth["p"])
+
+
 def with_services_prices(variant: Variant, statistics: Statistics, *, reverses: bool = True) -> Mode:
     """ALT5's mode if the relative price of tradables moves as Rosstat's national index of services says.
 
     Our own series ends in 2015. The price then either stays put after 2014 or `reverses`, as Table 5
     implies: the baseline's unexplained price of tradables is about minus its fitted one.
     """
-    growth = np.log(statistics.national("cpi_services").reindex(range(2012, 2019)) / 100)
-    services = np.array([growth.loc[:2014].sum(skipna=False), growth.loc[2015:].sum(skipna=False)])
-    gamma_t = variant.calibration.gamma_t
-    early, late = -(1 - gamma_t) / gamma_t * (services - variant.growth["p"])
+    early, late = tradable_prices(variant, statistics)
     if np.isnan(early):
         raise DataError("cpi_services has no row for the whole of Russia in 2012-2014.")
     if np.isnan(late):
@@ -112,10 +117,10 @@ def explain_misprints(card: Scorecard, mislabelled: pd.DataFrame, p: Parameters)
 
 
 def explain_signs(card: Scorecard, baseline: Parameters, alt1: Parameters) -> None:
-    """Appendix C names no parameters for its signs. One set explains those that hold at it: ALT1's."""
+    """Note where a failed sign of Appendix C does hold. That is no cause: the paper rejects ALT1."""
     for (exhibit, item), found in claims.comparative_statics(alt1).items():
         if found.holds:
-            card.explain(exhibit, item, "unstated choice", "It holds at ALT1's low elasticities.")
+            card.explain(exhibit, item, "unexplained", "It holds in ALT1, which the paper rejects.")
     for (exhibit, item), found in claims.comparative_statics(replace(baseline, gamma_tb=0.0)).items():
         if found.holds:
             card.explain(

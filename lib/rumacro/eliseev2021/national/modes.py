@@ -167,16 +167,6 @@ def select(modes: list[Mode]) -> Mode:
     return max(passing or modes, key=lambda mode: mode.log_posterior)
 
 
-def uphill_from_the_prior(modes: list[Mode]) -> Mode:
-    """The peak that a climb along the ridge reaches from delta's prior mean, whatever its signs."""
-    variant = modes[0].variant
-    start = variant.prior_means[_DELTA]
-    # The slope there decides: the valleys are known only to a step of the search, and one lies close by.
-    rising = profile(variant, start * np.array([1, 1.001]))["log_posterior"].diff().sum() > 0
-    ahead = [mode for mode in modes if (mode.theta[_DELTA] > start) == rising]
-    return min(ahead or modes, key=lambda mode: abs(mode.theta[_DELTA] - start))
-
-
 def vanishing_export_shock(mode: Mode) -> Array:
     """The mode's theta with delta and psi moved to where omega is zero in both periods.
 

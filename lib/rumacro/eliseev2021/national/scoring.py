@@ -21,6 +21,7 @@ from rumacro.report.scorecard import Scorecard, published
 PAPER = "eliseev2021"
 AT_MEANS = "BL at means:"
 _NUDGE = 1e-5
+_ROUND_OFF = 1e-12
 _PRIOR_DRAWS = 4000
 
 
@@ -158,3 +159,12 @@ def score(card: Scorecard, numbers: pd.DataFrame) -> None:
             card.score(exhibit, item, **numbers.loc[item])
     note = "The paper does not print the observed prices of tradables and nontradables."
     card.unavailable("table_5", "* unexplained p_?", note)
+
+
+def withhold_alt5(card: Scorecard, mode: Mode) -> None:
+    """Every number that moves with ALT5's price of tradables, for which we have only a stand-in."""
+    variant = mode.variant
+    moved = mode.follow(variant.with_growth(p_t=variant.growth["p_t"] + _NUDGE * np.array([1, 2])))
+    change = (at_mode(moved) - at_mode(mode)).abs()
+    for item in change.index[change > _ROUND_OFF]:
+        card.withhold("*", item, "Needs the price of tradables: the national cpi_services for 2012-2018.")

@@ -1,31 +1,11 @@
 """Why the regional block's rows of the scorecard differ, where an experiment or a calculation shows it."""
 
-import numpy as np
 import pandas as pd
 
-from rumacro.eliseev2021.regional.observations import Observations
+from rumacro.eliseev2021.regional.released import explain_data as explain_data
 from rumacro.eliseev2021.regional.released import explain_table_3 as explain_table_3
 from rumacro.report.scorecard import Scorecard, published
 from rumacro.report.verdicts import MONTE_CARLO_ERRORS
-
-
-def explain_data(card: Scorecard, observed: Observations, abroad: pd.DataFrame) -> None:
-    """Descriptive statistics that differ because of a stand-in; `abroad` is `foreign_indices`."""
-    if "window" in observed.stand_ins:
-        note = (
-            f"Our window ends in {observed.last_year}. "
-            "Over 2012-2018, from Rosstat's section 21 workbook, this number matches."
-        )
-        card.explain("table_1", "pi_*", "data", note)
-        card.explain("appendix_H", "pi_*", "data", note)
-    if "rates" in observed.stand_ins:
-        ds, dp_star = np.log(abroad[["neer", "foreign_prices"]].iloc[-1]) * [-1, 1]
-        note = (
-            f"BIS indices, not the Bank of Russia's: over 2012-{abroad.index[-1].year} "
-            f"they give ds {ds:.3f}, dp* {dp_star:.3f}."
-        )
-        card.explain("table_1", "d[sp]* mean", "data", note)
-        card.explain("appendix_D", "growth of foreign prices", "data", note)
 
 
 def explain_by_refit(card: Scorecard, refit: pd.DataFrame) -> None:

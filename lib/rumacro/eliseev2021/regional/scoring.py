@@ -16,6 +16,21 @@ from rumacro.report.scorecard import Scorecard, published
 
 _SECTOR = "by sector: "
 _Span = tuple[str | None, str | None]
+_COSTS = ("window", "wages", "productivity")
+_EVERYTHING = (*_COSTS, "weights", "rates")
+# The inputs that each kind of number describes. Posterior means are absent: an interval judges them.
+_INPUTS = {
+    ("*", "pi_[tn] *"): ("window",),
+    ("*", f"{_SECTOR}*"): ("window",),
+    ("section_2.1", "correlation of goods and services inflation"): ("window",),
+    ("section_2.1", "correlation of the two sectors' markups"): _COSTS,
+    ("table_1", "dp_star *"): ("window", "rates"),
+    ("table_1", "ds *"): ("window", "rates"),
+    ("table_1", "gamma_k sd"): ("weights",),
+    ("appendix_D", "growth of foreign prices"): ("rates",),
+    ("table_3", "* sd"): _EVERYTHING,
+    ("table_3", "* q??"): _EVERYTHING,
+}
 
 
 def score_statistics(card: Scorecard, statistics: Statistics, observed: Observations) -> None:
@@ -49,6 +64,13 @@ def score_statistics(card: Scorecard, statistics: Statistics, observed: Observat
     card.unavailable("*", f"{_SECTOR}*", "Needs regional wages and productivity by sector or by industry.")
     _score_abroad(card, statistics)
     _score_prior_sources(card, statistics)
+
+
+def withhold_stand_ins(card: Scorecard, observed: Observations) -> None:
+    """A statistic of the paper's data is no test of the paper while we have only a stand-in for that data."""
+    for (exhibit, item), inputs in _INPUTS.items():
+        if lacking := [name for name in inputs if name in observed.stand_ins]:
+            card.withhold(exhibit, item, f"Needs the paper's {', '.join(lacking)}; see Table 1.")
 
 
 def score_closed_forms(card: Scorecard, priors: Priors, gamma_t: float, gamma_h: float) -> None:
