@@ -1,4 +1,4 @@
-"""The paper's splice of Rosstat's tables, where the workbook that holds them is at hand."""
+"""The paper's method on a 2020 compilation of Rosstat's tables, where that workbook is at hand."""
 
 import shutil
 

@@ -6,7 +6,7 @@ import pytest
 
 from rumacro.datasets import load_statistics, seasonal
 from rumacro.numerics import kalman
-from rumacro.polbin2014 import Parameters, comparison, data, model, readings
+from rumacro.polbin2014 import Parameters, analysis, caveats, claims, comparison, data, model, readings
 from rumacro.polbin2014.estimation import Problem, search
 from rumacro.polbin2014.settings import Settings
 from rumacro.polbin2014.specifications import FIXED, Specification
@@ -66,6 +66,27 @@ def test_a_reading_that_cannot_be_built_has_no_estimates(known, monkeypatch):
     monkeypatch.setenv("RUMACRO_JOBS", "1")
     rows = readings.estimate([{"adjustment": "X-11"}], known, STATISTICS, data.Recipe())
     assert rows.to_dict("records") == [{"adjustment": "X-11"}]
+    unbuilt = pd.DataFrame(readings.combinations(every=False)).assign(adjustment="X-11")
+    assert (
+        readings.with_dollar_rate(unbuilt, known["optimal"], STATISTICS, data.Recipe()).isna().all(axis=None)
+    )
+
+
+def test_the_dollar_rate_gives_what_a_search_afresh_does_and_the_notes_count_it(known):
+    optimal, default = known["optimal"], readings.combinations(every=False)[0]
+    rows = pd.DataFrame([default, default | {"depreciation": "adjusted"}])
+    rows["wage_less_price_stickiness"] = [-0.5, 0.5]
+    by_rate = readings.with_dollar_rate(rows, optimal, STATISTICS, data.Recipe())
+    observed = data.build(STATISTICS, data.START, data.END, data.Recipe(depreciation="dollar"))
+    problem = Problem(optimal.problem.specification, observed, comparison.RIDGE_ENDS)
+    p = search({"dollar": problem}, 0, 0)["dollar"].parameters
+    gap = p.xi_w - max(p.xi_d, p.xi_m)
+    np.testing.assert_allclose(by_rate, [[-0.5, gap]], atol=1e-4)
+
+    stickiness, exports = caveats.notes(rows, by_rate, optimal, draws=5).values()
+    assert f"in {int(gap > 0)} of 1 cases, against 0 of 1. It holds under 1 of 2 readings" in stickiness
+    scored = claims.about_history(analysis.history(optimal.parameters, optimal.problem.observables))
+    assert scored["export shocks drove much of the slump of 2008"].note.split(", ", 1)[1][:-1] in exports
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,6 @@ def test_modes_get_a_cause_only_from_one_reading_that_closes_them_all(outside, c
     for item in ("xi_w mode", "h mode", "xi_w mean"):
         card.score("table_1", f"optimal: {item}", 0.5)
     rows = pd.DataFrame(readings.combinations(every=False)).assign(
-        **{f"{name}_density": 800.0 for name in FIXED},
         **dict.fromkeys(readings.GAINS, 1.0),
         optimal_modes_outside=outside,
         baseline_modes_outside=0,
@@ -59,6 +58,17 @@ def test_modes_get_a_cause_only_from_one_reading_that_closes_them_all(outside, c
     causes = card.frame().set_index("item")["cause"]
     assert causes["optimal: xi_w mode"] == causes["optimal: h mode"] == cause
     assert causes["optimal: xi_w mean"] == "unexplained"
+
+
+def test_densities_of_our_data_are_no_test_but_their_lead_is_set_beside_the_papers():
+    card = Scorecard("polbin2014")
+    ours = {"baseline": 806.0, "optimal": 815.5}
+    numbers = {("table_1", f"{name}: log marginal density"): Number(value) for name, value in ours.items()}
+    scoring.score(card, Findings(numbers, {}))
+    rows = card.frame()
+    assert list(rows["verdict"]) == ["unavailable"] * 2
+    for note, value in zip(rows["note"], ours.values(), strict=True):
+        assert f"it is {value}. The optimal specification leads by 9.5, and in the paper by 15." in note
 
 
 def test_the_batch_error_is_that_of_the_mean_of_an_autoregression():

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from rumacro.polbin2014.analysis import LAGS, SOURCES, CrossCorrelations, Responses
+from rumacro.polbin2014.checks import annual_growth
 from rumacro.polbin2014.estimation import THINNING, Estimate
 from rumacro.polbin2014.model import ENDOGENOUS, OBSERVABLES, label
 from rumacro.polbin2014.specifications import PRIORS
@@ -36,20 +37,27 @@ def cycles(observables: pd.DataFrame) -> Figure:
 
 
 def recipes(levels: Mapping[str, pd.DataFrame], cycles: Mapping[str, pd.DataFrame], official: str) -> Figure:
-    """Output's cycle and the level of investment from 2006, with the entry `official` in black."""
-    figure, axes = panels(1, 2, height=3.8)
+    """Annual growth, output's cycle and the level of investment, with the entry `official` in black."""
+    figure, axes = panels(2, 2, height=6.2)
     colours = iter([PALETTE[0], PALETTE[3]])
-    for name, level in levels.items():
-        look = {"color": PAPER, "ls": "--"} if name == official else {"color": next(colours)}
-        output, investment = (
-            100 * cycles[name]["output"].loc["2006":"2017"],
-            level["investment"].loc["2006":"2010"],
+    for place, (name, level) in enumerate(levels.items()):
+        look = (
+            {"color": PAPER, "ls": "--"}
+            if name == official
+            else {"color": next(colours), "zorder": 2 - place / 10}
         )
-        axes[0].plot(_years(output.index), output, lw=1.3, label=name, **look)
-        axes[1].plot(_years(investment.index), 100 * investment / investment.mean(), lw=1.3, **look)
-    axes[0].axhline(0, color=_GREY, lw=0.6)
-    axes[0].set(title="domestic output", ylabel="deviation from trend, %")
-    axes[1].set(title="investment", ylabel="mean of 2006-2010 = 100")
+        growth, output = annual_growth(level), 100 * cycles[name]["output"]
+        investment = level["investment"].loc["2006":"2010"]
+        axes[0].plot(growth["output"], lw=1.3, label=name, **look)
+        axes[1].plot(growth["consumption"], lw=1.3, **look)
+        axes[2].plot(_years(output.index), output, lw=1.3, **look)
+        axes[3].plot(_years(investment.index), 100 * investment / investment.mean(), lw=1.3, **look)
+    for ax in axes[:3]:
+        ax.axhline(0, color=_GREY, lw=0.6)
+    axes[0].set(title="growth of domestic output", ylabel="on the year before, %")
+    axes[1].set(title="growth of consumption", ylabel="on the year before, %")
+    axes[2].set(title="cycle of domestic output", ylabel="deviation from trend, %")
+    axes[3].set(title="investment", ylabel="mean of 2006-2010 = 100")
     for ax in axes:
         ax.locator_params(axis="x", integer=True, nbins=7)
     shared_legend(figure)

@@ -13,14 +13,14 @@ from rumacro.numerics.parallel import run_tasks
 from rumacro.polbin2014 import analysis
 from rumacro.polbin2014.comparison import FROZEN_IMPORT_PRICES, LASTING_PRODUCTIVITY, RIDGE_ENDS
 from rumacro.polbin2014.data import Recipe, build
-from rumacro.polbin2014.estimation import Search, search_again
+from rumacro.polbin2014.estimation import Problem, Search, search_again, search_one
 from rumacro.polbin2014.model import SHOCKS
 from rumacro.polbin2014.parameters import Parameters
 from rumacro.polbin2014.scoring import PAPER, outside_intervals
 from rumacro.polbin2014.specifications import FIXED
 from rumacro.report.registry import registered_choices, registered_findings
 
-__all__ = ["against_thresholds", "at_parameters", "combinations", "estimate"]
+__all__ = ["against_thresholds", "at_parameters", "combinations", "estimate", "with_dollar_rate"]
 
 # What each friction adds to a model: the log density with it, less that without it.
 GAINS = {
@@ -60,6 +60,25 @@ def estimate(
     return pd.DataFrame([{**reading, **row} for reading, row in zip(readings, rows, strict=True)])
 
 
+def with_dollar_rate(
+    by_reading: pd.DataFrame, optimal: Search, statistics: Statistics, recipe: Recipe
+) -> pd.DataFrame:
+    """Wage less price stickiness under each reading with log depreciation, and again with the dollar's rate.
+
+    The paper names an effective rate, so this is a test of sensitivity and no reading.
+    """
+    others = [name for name in registered_choices(PAPER) if name != "depreciation"]
+    logs = by_reading[by_reading["depreciation"] == "log"]
+    tasks = [
+        (optimal, statistics, replace(recipe, **reading, depreciation="dollar"))
+        for reading in logs[others].to_dict("records")
+    ]
+    gaps = logs.set_index(others).reindex(columns=["wage_less_price_stickiness"])
+    return gaps.set_axis(["BIS rate"], axis="columns").assign(
+        **{"dollar rate": run_tasks(_stickiness_on, tasks, "dollar rate")}
+    )
+
+
 def at_parameters(p: Parameters, observables: pd.DataFrame) -> dict[str, float]:
     """The estimates behind the four findings that need no comparison of models."""
     episodes = analysis.Episodes.of(analysis.history(p, observables))
@@ -70,7 +89,7 @@ def at_parameters(p: Parameters, observables: pd.DataFrame) -> dict[str, float]:
         # Over the size of the move, so that a push in the wrong direction is negative.
         exports = min(move["exports"] / abs(move.sum()) for move in (episodes.boom.loc["output"], falls[-1]))
     return {
-        "wage_less_price_stickiness": p.xi_w - max(p.xi_d, p.xi_m),
+        "wage_less_price_stickiness": _wage_less_price_stickiness(p),
         "risk_share_of_crises": 100 * risk,
         "export_share_of_2008": 100 * exports,
         "productivity_share": 100 * episodes.variance_share("productivity"),
@@ -90,9 +109,8 @@ def against_thresholds(points: Mapping[str, Parameters], observables: pd.DataFra
 
 
 def _one_reading(known: Mapping[str, Search], statistics: Statistics, recipe: Recipe) -> dict[str, float]:
-    quarters = known["optimal"].problem.observables.index
     try:
-        observed = build(statistics, str(quarters[0]), str(quarters[-1]), recipe)
+        observed = _same_sample(known["optimal"], statistics, recipe)
     except DataError:
         return {}
     found = {name: search_again(one, observed, _hills(one)) for name, one in known.items()}
@@ -106,6 +124,26 @@ def _one_reading(known: Mapping[str, Search], statistics: Statistics, recipe: Re
         **optimal.estimates[_SHOWN].to_dict(),
         "output_r_squared": analysis.r_squared(optimal.parameters, observed)["output"],
     }
+
+
+def _stickiness_on(optimal: Search, statistics: Statistics, recipe: Recipe) -> float:
+    try:
+        observed = _same_sample(optimal, statistics, recipe)
+    except DataError:
+        return float("nan")
+    # These data are far from the default's: led by its curvature, a search can miss the ridge's higher end.
+    guesses = [optimal.estimates.to_dict() | hill for hill in _hills(optimal)]
+    found = search_one(Problem(optimal.problem.specification, observed, guesses), 0, 0)
+    return _wage_less_price_stickiness(found.parameters)
+
+
+def _wage_less_price_stickiness(p: Parameters) -> float:
+    return p.xi_w - max(p.xi_d, p.xi_m)
+
+
+def _same_sample(found: Search, statistics: Statistics, recipe: Recipe) -> pd.DataFrame:
+    quarters = found.problem.observables.index
+    return build(statistics, str(quarters[0]), str(quarters[-1]), recipe)
 
 
 def _hills(found: Search) -> list[dict[str, float]]:

@@ -10,7 +10,10 @@ START, END = "1995Q1", "2012Q4"  # the paper's sample
 
 @dataclass(frozen=True)
 class Recipe:
-    """The defaults follow the paper's words, except that depreciation is a log change and not adjusted.
+    """The defaults keep as near to the paper's words as our statistics allow, and depart in three ways.
+
+    Depreciation is a log change and not adjusted, and its rate is the BIS's and not the IMF's. Before 2003
+    the wage is deflated by households' prices, where the paper has those of all consumption.
 
     `output`, `adjustment`, `depreciation` and `deflators` hold the readings, which
     `data/published/readings/polbin2014.csv` describes. Every other option is a test of sensitivity.

@@ -125,21 +125,9 @@ def explain(
             card.explain(
                 *key, "data", f"One change to the data, judged at the mode, closes the gap: {first}."
             )
-        elif key[1].endswith("marginal density"):
-            _explain_density(card, key, [v.numbers[key].value for v in variants.values() if key in v.numbers])
     card.explain("*", "*", "unexplained", "No other measure of the paper's series that we tried removes it.")
     cured = [[choice in choices for choice in variants] for choices in cures.values()]
     return pd.DataFrame(cured, columns=list(variants), dtype=float).mean()
-
-
-def _explain_density(card: Scorecard, key: Key, values: Iterable[float]) -> None:
-    """A density is of one data set, so it is explained if the paper's lies among those of our variants."""
-    densities = pd.Series(list(values), dtype=float)
-    if densities.min() <= published(PAPER).loc[key, "value"] <= densities.max():
-        span = f"{densities.min():.0f} to {densities.max():.0f}"
-        card.explain(
-            *key, "data", f"A density belongs to one data set: other measures of the series give {span}."
-        )
 
 
 def _differing(card: Scorecard) -> list[Key]:

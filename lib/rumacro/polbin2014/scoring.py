@@ -22,6 +22,7 @@ PRIOR_MEANS = pd.Series({name: prior.mean for name, prior in PRIORS.items()})
 
 _PEAKS = ["output", "consumption", "investment", "imports", "relative_price", "real_wage"]
 _CONTRACTS = {"wage": "xi_w", "import price": "xi_m", "domestic price": "xi_d"}
+_DENSITY = "log marginal density"
 _SECTION_OF = {"baseline": "section_3.2", "optimal": "section_4"}
 
 
@@ -93,7 +94,7 @@ def findings_at_modes(searches: Mapping[str, Search]) -> Findings:
     found = Findings({}, {})
     for name in filter(searches.__contains__, FIXED):
         estimates = searches[name].estimates
-        found.numbers["table_1", f"{name}: log marginal density"] = Number(searches[name].best.laplace)
+        found.numbers["table_1", f"{name}: {_DENSITY}"] = Number(searches[name].best.laplace)
         found.numbers.update(_table_1(name, "mode", estimates))
         _add_estimates(found, name, estimates)
     _add_dynamics(found, searches["optimal"].parameters, searches["optimal"].problem.observables)
@@ -134,6 +135,9 @@ def findings(
 
 def score(card: Scorecard, found: Findings, prefix: str = "") -> None:
     for (exhibit, item), (value, interval, mcse, null) in found.numbers.items():
+        if item.endswith(_DENSITY) and np.isfinite(value):
+            card.unavailable(exhibit, prefix + item, _density_note(found, value))
+            continue
         note = f"Our 90% interval: {interval[0]:.3f} to {interval[1]:.3f}." if interval else ""
         note = note if np.isfinite(value) else "The posterior has no proper mode."
         card.score(exhibit, prefix + item, value, mcse=mcse, interval=interval, note=note, null=null)
@@ -143,6 +147,12 @@ def score(card: Scorecard, found: Findings, prefix: str = "") -> None:
         )
 
 
+def printed_lead() -> float:
+    """By how many log points the optimal specification leads the baseline in Table 1."""
+    printed = published(PAPER).loc["table_1", "value"]
+    return float(printed[f"optimal: {_DENSITY}"] - printed[f"baseline: {_DENSITY}"])
+
+
 def explain_by_readings(card: Scorecard, readings: pd.DataFrame) -> None:
     """Name a cause for a specification's modes only if one reading puts all of them in their intervals.
 
@@ -150,21 +160,27 @@ def explain_by_readings(card: Scorecard, readings: pd.DataFrame) -> None:
     """
     choices, count = list(registered_choices(PAPER)), len(readings)
     for name in FIXED:
-        closing, densities = readings[readings[f"{name}_modes_outside"] == 0], readings[f"{name}_density"]
+        closing = readings[readings[f"{name}_modes_outside"] == 0]
         every = f"Under {len(closing)} of {count} readings every mode lies in the paper's interval"
         if len(closing):
             first = ", ".join(f"{choice}: {option}" for choice, option in closing[choices].iloc[0].items())
             card.explain("table_1", f"{name}: * mode", "unstated choice", f"{every}, first under {first}.")
-        span = f"{densities.min():.0f} to {densities.max():.0f}"
-        note = f"A density belongs to one data set: the readings give {span}."
-        card.explain("table_1", f"{name}: log marginal density", "unexplained", note)
         card.explain("table_1", f"{name}: *", "unexplained", f"{every}.")
     for item, gain in {
         "dropping wage indexation lowers the density": "gain_from_wage_indexation",
+        "dropping all indexation gains less *": "gain_from_wage_indexation",
         "no further simplification beats *": "optimal_gain_from_wage_indexation",
     }.items():
         note = f"Wage indexation raises the density under {(readings[gain] > 0).sum()} of {count} readings."
         card.explain("section_3.3", item, "unexplained", note)
+
+
+def _density_note(found: Findings, value: float) -> str:
+    note = f"A density belongs to one data set, and we lack the paper's. On ours it is {value:.1f}."
+    baseline, optimal = (found.numbers.get(("table_1", f"{n}: {_DENSITY}")) for n in ("baseline", "optimal"))
+    if baseline and optimal and np.isfinite(lead := optimal.value - baseline.value):
+        note += f" The optimal specification leads by {lead:.1f}, and in the paper by {printed_lead():.0f}."
+    return note
 
 
 class _Draws(NamedTuple):
