@@ -7,12 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy.signal import lfilter
+from statsmodels.tsa.api import VAR
 
 from rumacro.datasets import load_statistics
 from rumacro.numerics.drifting_var import stable
-from rumacro.ponomareva2012 import readings
+from rumacro.ponomareva2012 import placebos, readings
 from rumacro.ponomareva2012.data import SPECIFICATIONS
-from rumacro.ponomareva2012.estimation import Problem, prior_stage, quantiles
+from rumacro.ponomareva2012.estimation import Problem, prior_stage, quantiles, var_model
 from rumacro.ponomareva2012.settings import Settings
 from rumacro.ponomareva2012.statements import statements
 from rumacro.ponomareva2012.summary import MEDIAN, Summary, monte_carlo_errors
@@ -77,6 +78,22 @@ def test_the_default_reading_is_specification_4_and_every_other_is_another_model
     pd.testing.assert_frame_equal(problems[0].series, default.series)
     np.testing.assert_array_equal(problems[0].model.prior.drift_scale, default.model.prior.drift_scale)
     assert len({problem.model.prior.drift_scale.tobytes() for problem in problems}) == 16
+
+
+def test_placebos_keep_the_training_sample_and_have_their_known_answer():
+    real = Problem.of(STATISTICS, SPECIFICATIONS[4], Settings())
+    constant, shuffled = placebos.with_constant_trend(real), placebos.without_persistence(real)
+    for placebo in (constant, shuffled):
+        pd.testing.assert_frame_equal(placebo.series[:"1998Q4"], real.series[:"1998Q4"])
+        np.testing.assert_array_equal(placebo.model.x, var_model(placebo.series, Settings(), False).x)
+
+    fitted = VAR(real.series["1998Q3":].to_numpy()).fit(2)
+    assert placebos.constant_trend(real) == pytest.approx(400 * fitted.mean()[0])
+    errors = constant.model.y - constant.model.x @ fitted.params
+    assert np.abs(errors[:, None] - fitted.resid).max(axis=-1).min(axis=1).max() < 1e-9
+    before, after = real.series["inflation"]["1999Q1":], shuffled.series["inflation"]["1999Q1":]
+    assert sorted(after) == sorted(before)
+    assert abs(after.autocorr()) < before.autocorr()
 
 
 def test_the_priors_paths_have_its_moments():

@@ -46,7 +46,12 @@ def _groups(axes: Axes, fit: Fit, paths: np.ndarray) -> None:
     for name, (members, colour) in groups.items():
         if members.any():
             label = f"{name} ({members.sum() / solved.sum():.0%} of draws): median"
-            _band(axes, band(paths[members], fit.first.dates), label, colour)
+            quantiles, limits = band(paths[members], fit.first.dates), axes.dataLim.frozen()
+            _band(axes, quantiles, label, colour)
+            if members is on_bound and np.isfinite(limits.ymin):
+                # That group's band can be a hundred times the other's, so only its median sets the scale.
+                axes.dataLim.set(limits)
+                axes.update_datalim([(0, y) for y in quantiles["median"].dropna()], updatex=False)
 
 
 def _paper(axes: Axes, values: list[float], label: str = "paper") -> None:

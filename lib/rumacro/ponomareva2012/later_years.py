@@ -10,6 +10,7 @@ from rumacro.numerics.drifting_var import Draws
 from rumacro.ponomareva2012.calvo import INFLATION
 from rumacro.ponomareva2012.data import Specification, observables
 from rumacro.ponomareva2012.estimation import Effort, FirstStage, band, first_stage, var_model, watch_all
+from rumacro.ponomareva2012.experiments import FIRM_DEGREES
 from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.settings import Settings
 
@@ -21,7 +22,7 @@ TARGET = 100 * np.log(1.04)
 
 def estimate(statistics: Statistics, settings: Settings, effort: Effort) -> FirstStage:
     series = observables(statistics, SPECIFICATION, replace(settings, end=None))
-    model = var_model(series, settings, SPECIFICATION.stable)
+    model = var_model(series, replace(settings, extra_degrees=FIRM_DEGREES), SPECIFICATION.stable)
     return first_stage(model, series, effort, (settings.seed, 2019), "Through mid-2019", _watch)
 
 

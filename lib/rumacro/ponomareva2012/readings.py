@@ -11,14 +11,14 @@ import pandas as pd
 from rumacro.datasets import Statistics
 from rumacro.ponomareva2012 import inertia
 from rumacro.ponomareva2012.data import SPECIFICATIONS
-from rumacro.ponomareva2012.estimation import Fit, Problem
+from rumacro.ponomareva2012.estimation import Fit, Key, Problem
 from rumacro.ponomareva2012.settings import Settings
 from rumacro.ponomareva2012.statements import CALM, CRISIS
 from rumacro.ponomareva2012.summary import LOW, MEDIAN, Summary, constant, monte_carlo_errors
 from rumacro.ponomareva2012.tables import PAPER
 from rumacro.report.registry import registered_choices
 
-__all__ = ["PREFERRED", "combinations", "problem", "table"]
+__all__ = ["PREFERRED", "combinations", "key_estimates", "problem", "table"]
 
 PREFERRED = 4
 
@@ -51,15 +51,20 @@ def problem(statistics: Statistics, settings: Settings, reading: Reading) -> Pro
 
 
 def table(fits: Mapping[Reading, Fit]) -> pd.DataFrame:
-    """A row for each reading: its key estimates, each followed by its Monte Carlo error."""
-    rows: dict[Reading, dict[str, float]] = {}
+    """`key_estimates`, indexed by the choices."""
+    return key_estimates(fits).rename_axis(list(registered_choices(PAPER)))
+
+
+def key_estimates(fits: Mapping[Key, Fit]) -> pd.DataFrame:
+    """A row for each fit: the estimates that judge the findings, each followed by its Monte Carlo error."""
+    rows: dict[Key, dict[str, float]] = {}
     for reading, fit in fits.items():
         whole = Summary.of(fit)
         summaries = {PREFERRED: replace(whole, curves={"rho_tilde": whole.curves["rho_tilde"]})}
         errors, rows[reading] = monte_carlo_errors(_estimates, summaries), {}
         for name, value in _estimates(summaries).items():
             rows[reading] |= {name: value, f"{name}_mcse": errors[name]}
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(list(registered_choices(PAPER)))
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def _estimates(summaries: Mapping[int, Summary]) -> dict[str, float]:

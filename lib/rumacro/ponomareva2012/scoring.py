@@ -145,6 +145,7 @@ def explain_by(card: Scorecard, fits: Mapping[int, Fit], cause: str, reading: st
         else:
             other.claim(*key, holds)
     both = card.frame().merge(other.frame(), on=["exhibit", "item"], suffixes=("", "_other"))
+    both = both[both["evidence"] != "repeat"]
     # A row within Monte Carlo error of its other verdict changes sides with any new chain.
     margins, errors = (pd.to_numeric(both[column]) for column in ("margin", "mcse"))
     both = both[(margins.abs() > MONTE_CARLO_ERRORS * errors) & (both["verdict_other"] != "unavailable")]
@@ -157,8 +158,8 @@ def explain_by(card: Scorecard, fits: Mapping[int, Fit], cause: str, reading: st
     return {"rows closed": len(closed), "rows opened": len(opened)}
 
 
-def explain_arithmetic(card: Scorecard) -> None:
-    """What is known of the rows that need no estimate."""
+def explain_from_text(card: Scorecard) -> None:
+    """What the paper's own text shows of a disagreement."""
     note = "The printed theta of 3.65 gives 37.7. The paper seems to truncate, as it does 35.7 to 35."
     card.explain(TEXT, "markup at the printed theta, per cent, specification 4", "misprint", note)
     note = "Neither omega nor the discount factor times growth is given, and the gap is under 0.005."
@@ -168,6 +169,11 @@ def explain_arithmetic(card: Scorecard) -> None:
     )
     card.explain("figure_2?", "*", "unexplained", note)
     card.explain("section_4", "*", "unexplained", note)
+    note = "Half of the yields are a stand-in of ours, and the bound on theta is ours too."
+    for item in ("*specification [56]", "*GKO*"):
+        card.explain("*", item, "unexplained", note)
+    note = "The paper names the CPI both for the larger slope and for the smaller; we score the second."
+    card.explain(TEXT, "slope is smaller with the CPI *", "unexplained", note)
 
 
 def _summaries(fits: Mapping[int, Fit]) -> dict[int, Summary]:

@@ -19,6 +19,8 @@ from rumacro.report.verdicts import ABOUT
 
 CRISIS, CALM = ("2008Q3", "2009Q4"), ("2003Q1", "2007Q4")
 
+_LOWEST, _HIGHEST = (f"trend at its {end}, specification 2" for end in ("lowest", "highest"))
+
 Summaries = Mapping[int, Summary]
 
 
@@ -44,6 +46,11 @@ def statements(summaries: Summaries) -> dict[tuple[str, str], Statement]:
         with np.errstate(all="ignore"):
             found += [*_trends(summaries), *_calvo(summaries), *_coefficients(summaries)]
     return {(statement.exhibit, statement.item): statement for statement in found}
+
+
+def widest_constant_trend() -> float:
+    """In points a year."""
+    return printed(TEXT, _HIGHEST) - printed(TEXT, _LOWEST)
 
 
 def _number(item: str, quantiles: np.ndarray, exhibit: str = TEXT) -> Statement:
@@ -77,10 +84,9 @@ def _trends(summaries: Summaries) -> Iterator[Statement]:
     for n in (1, 4, 5):
         yield Statement(f"trend, specification {n}", level[n])
     yield Statement("trend (midpoint of 12-13), specification 3", level[3])
-    lowest, highest = (f"trend at its {end}, specification 2" for end in ("lowest", "highest"))
-    yield Statement(lowest, path[2].min())
-    yield Statement(highest, path[2].max())
-    widest = printed(TEXT, highest) - printed(TEXT, lowest)
+    yield Statement(_LOWEST, path[2].min())
+    yield Statement(_HIGHEST, path[2].max())
+    widest = widest_constant_trend()
     for n in (1, 3, 4):
         note = f"It runs from {path[n].min():.1f}% to {path[n].max():.1f}%."
         yield _within(f"trend is nearly constant in specification {n}", widest - np.ptp(path[n]), note)

@@ -19,6 +19,9 @@ LOW, MEDIAN, HIGH = range(3)
 # With 400 effective draws, a block is ten times as long as the chains' memory.
 BLOCKS = 40
 RESAMPLES = 200
+# A median of two groups of draws jumps when their shares cross. A resample of a quarter of the blocks
+# strays twice as far as the whole would, and so meets a jump that another run could reach.
+RESAMPLED_BLOCKS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +73,13 @@ class Summary:
         return self._mapped(np.zeros_like)
 
     def resampled(self, rng: np.random.Generator) -> "Summary":
-        """A block bootstrap (Carlstein 1986), which takes the same stretches of both stages' draws."""
-        chosen = rng.integers(BLOCKS, size=BLOCKS)
+        """An m-out-of-n block bootstrap, which takes the same stretches of both stages' draws."""
+        chosen = rng.integers(BLOCKS, size=RESAMPLED_BLOCKS)
 
         def blocks(values: NDArray[Any]) -> NDArray[Any]:
             edges = np.arange(BLOCKS + 1) * len(values) // BLOCKS
-            return np.concatenate([values[edges[block] : edges[block + 1]] for block in chosen])
+            ends = np.maximum(edges[1:], edges[:-1] + 1)  # a quick run has fewer draws than blocks
+            return np.concatenate([values[edges[block] : ends[block]] for block in chosen])
 
         return self._mapped(blocks)
 
@@ -105,4 +109,4 @@ def monte_carlo_errors(
         list((last := statistic({n: one.resampled(rng) for n, one in summaries.items()})).values())
         for _ in range(resamples)
     ]
-    return dict(zip(last, pd.DataFrame(values).std(), strict=True))
+    return dict(zip(last, pd.DataFrame(values).std() * np.sqrt(RESAMPLED_BLOCKS / BLOCKS), strict=True))
