@@ -126,8 +126,8 @@ def test_a_bad_registry_is_named(tmp_path, monkeypatch, kind, old, new, message)
 def test_the_curve_sorts_the_estimates_and_marks_choices_paper_threshold_and_default():
     top, bottom = specification_curve(outcome(grid([-1, -2, -3, -4, -5, 5, 4, 3, 2, 1]))).axes
     lines = {line.get_label(): line for line in top.lines}
-    assert list(lines["does not hold"].get_ydata()) == [-5, -4, -3, -2, -1]
-    assert list(lines["holds"].get_xdata()) == [5, 6, 7, 8, 9]
+    assert list(lines["fails the test"].get_ydata()) == [-5, -4, -3, -2, -1]
+    assert list(lines["passes the test"].get_xdata()) == [5, 6, 7, 8, 9]
     assert (lines["paper"].get_ydata()[0], lines["threshold"].get_ydata()[0]) == (2, 0)
     assert top.patches[0].get_center()[0] == pytest.approx(8)
     labels = [label.get_text() for label in bottom.get_yticklabels()]
@@ -149,7 +149,9 @@ def test_another_seed_is_a_replication_and_every_page_opens_with_its_findings(tm
     folders = {"polbin2014": folder}
     readme = scoreboard.refreshed("<!-- scoreboard --><!-- /scoreboard -->", folders)
     for page in (top, readme, scoreboard.page(folders), scoreboard.findings_page(folders)):
-        assert page.index("The mean is high | **depends** on deflator") < page.lower().index("null score")
+        assert page.index("The mean is high | **depends** on the choice of deflator") < page.lower().index(
+            "null score"
+        )
     link = "(../notebooks/polbin2014.ipynb#Does-it-hold%3F-%28%C2%A72%29)"
     assert (
         f"- The mean is {float(found['ours'][0]):.1f}. ([Does it hold? (§2)]{link})"

@@ -51,7 +51,9 @@ def _groups(axes: Axes, fit: Fit, paths: np.ndarray) -> None:
             if members is on_bound and np.isfinite(limits.ymin):
                 # That group's band can be a hundred times the other's, so only its median sets the scale.
                 axes.dataLim.set(limits)
-                axes.update_datalim([(0, y) for y in quantiles["median"].dropna()], updatex=False)
+                axes.update_datalim(
+                    [(0, y) for y in quantiles["median"].quantile([0.05, 0.95])], updatex=False
+                )
 
 
 def _paper(axes: Axes, values: list[float], label: str = "paper") -> None:

@@ -62,8 +62,10 @@ def departure_notice(departures: list[str]) -> str:
 def verdict(card: pd.DataFrame, exhibits: pd.DataFrame, summary: str, findings: str, table: str) -> str:
     """The top of a notebook; `findings` and their `table` are empty if it ran no readings."""
     made = ", ".join(f"{count} {status}" for status, count in exhibits["status"].value_counts().items())
-    opening = [f"> **Verdict.** Of the paper's main findings, {findings}.", table, summary]
+    terms = "A *reading* is one way to settle what the paper leaves open."
+    opening = [f"> **Verdict.** Of the paper's main findings, {findings}. {terms}", table, summary]
     counts = f"{describe_counts(card)}. The paper's {len(exhibits)} exhibits: {made}."
+    counts += " The null score is what knowing nothing would get."
     return "\n\n".join(filter(None, [*(opening if findings else [f"> **Verdict.** {summary}"]), counts]))
 
 
@@ -86,10 +88,10 @@ def describe_counts(card: pd.DataFrame) -> str:
 
 
 def finding_verdict(row: Mapping[Any, Any]) -> str:
-    """For example "**depends** on deflators (12 of 24)"."""
+    """For example "**depends** on the choice of deflators (12 of 24)"."""
     if row["verdict"] == "untested":
         return "**untested**"
-    choice = f" on {choice_title(row['decided_by'])}" if row["decided_by"] else ""
+    choice = f" on the choice of {choice_title(row['decided_by'])}" if row["decided_by"] else ""
     return (
         f"**{row['verdict']}**{choice} ({row['held']}\N{NO-BREAK SPACE}of\N{NO-BREAK SPACE}{row['readings']})"
     )
@@ -111,9 +113,10 @@ def findings_table(findings: pd.DataFrame, labels: Mapping[str, str]) -> str:
 def curve_caption(outcome: Outcome) -> str:
     finding, choice = outcome.finding, choice_title(outcome.main_choice)
     main = f"The choice that matters most: {choice}." if choice else "No choice moves the estimate."
+    main = main if len(outcome.choices) > 1 else ""
     held = f"It holds under {outcome.holds.sum()} of {len(outcome.estimates)} readings."
     held = f"It is untested. {outcome.why_untested}" if outcome.why_untested else held
-    return f"**{finding.finding.rstrip('.')}.** Test: {finding.test.rstrip('.')}. {held} {main}"
+    return f"**{finding.finding.rstrip('.')}.** Test: {finding.test.rstrip('.')}. {held} {main}".strip()
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int) -> str:

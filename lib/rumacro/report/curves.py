@@ -11,7 +11,7 @@ from rumacro.report import style
 from rumacro.report.findings import Outcome
 from rumacro.report.text import choice_title
 
-_MARKS = {True: ("holds", style.PALETTE[0], "o"), False: ("does not hold", style.PALETTE[3], "X")}
+_MARKS = {True: ("passes the test", style.PALETTE[0], "o"), False: ("fails the test", style.PALETTE[3], "X")}
 _TOP_INCHES, _LINE_INCHES = 2.4, 0.18
 _LOGARITHMIC_SPAN = 50
 _NORMAL_95 = 1.96
@@ -22,7 +22,7 @@ def specification_curve(outcome: Outcome) -> Figure:
     options = {str(name): outcome.choices[str(name)].options for name in varied}
     lower = _LINE_INCHES * max(1, sum(1 + len(listed) for listed in options.values()))
     style.use_style()
-    figure = Figure(figsize=(style.WIDTH, _TOP_INCHES + lower + 0.9), layout="constrained")
+    figure = Figure(figsize=(style.WIDTH, _TOP_INCHES + lower + 1.1), layout="constrained")
     top, bottom = figure.subplots(2, sharex=True, height_ratios=[_TOP_INCHES, lower])
     _draw_estimates(top, outcome)
     _draw_choices(bottom, outcome, options)
@@ -58,12 +58,13 @@ def _draw_estimates(axes: Axes, outcome: Outcome) -> None:
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
     axes.margins(y=0.1)
-    axes.set_title(fill(finding.label, 80), loc="left")
+    heading = finding.finding + (" (untested)" if outcome.why_untested else "")
+    axes.set_title(f"{fill(heading, 80)}\n{fill(finding.label, 80)}", loc="left")
 
 
 def _draw_choices(axes: Axes, outcome: Outcome, options: dict[str, list[str]]) -> None:
     lines: list[str] = []
-    headings, main = [], outcome.main_choice
+    headings, main = [], outcome.main_choice if len(options) > 1 else ""
     for name, listed in options.items():
         headings.append(len(lines))
         lines.append(choice_title(name) + (" (matters most)" if name == main else ""))
