@@ -44,11 +44,12 @@ def rescored(paper, rows, values):
     )
 
 
-@each_paper
-def test_with_zeros_in_place_of_our_numbers_the_headline_collapses(paper):
-    rows = numbers(paper).query("evidence == 'test'")
-    assert evidence.tally(rows).agree > 0
-    assert evidence.tally(rescored(paper, rows, [0.0] * len(rows))).agree == 0
+def test_with_zeros_in_place_of_our_numbers_the_headline_collapses():
+    counted = {paper: numbers(paper).query("evidence == 'test'") for paper in PAPERS}
+    assert sum(evidence.tally(rows).agree for rows in counted.values()) > 200
+    for paper, rows in counted.items():
+        assert len(rows)
+        assert evidence.tally(rescored(paper, rows, [0.0] * len(rows))).agree == 0, paper
 
 
 def test_zeros_would_flatter_a_count_of_all_rows():
