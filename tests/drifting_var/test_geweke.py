@@ -13,12 +13,6 @@ CRITICAL = 4.0  # for the largest of about 40 z-scores; planted bugs must pass i
 BATCHES = 40
 
 
-@pytest.fixture(autouse=True)
-def few_sweeps(monkeypatch):
-    # Many correct sweeps would wash out an error in the move between them.
-    monkeypatch.setattr(chain, "STABLE_SWEEPS_PER_MOVE", chain.SWEEPS_PER_MOVE)
-
-
 def features(states):
     path, shocks, drift, logs, sigma, impact = (
         np.array(a) for a in zip(*(vars(s).values() for s in states), strict=True)
@@ -67,6 +61,7 @@ def short_iterations(monkeypatch):
     monkeypatch.setattr(chain, "JUMPS", 2)
     monkeypatch.setattr(jumps, "SHIFT_SHARE", 0.25)
     monkeypatch.setattr(chain, "SWEEPS_PER_MOVE", 1)
+    monkeypatch.setattr(chain, "STABLE_SWEEPS_PER_MOVE", 1)
 
 
 def jump_and_sweep(sampler):

@@ -29,8 +29,10 @@ points = st.fixed_dictionaries(
 
 
 def has_steady_state(point):
-    arguments = point | {"trend_inflation": np.log(point["trend_inflation"])}
-    return max(steady_terms(*arguments.values())) < 0.95
+    # By name: hypothesis does not keep the order of a dictionary's keys.
+    arguments = dict(point, log_trend=np.log(point["trend_inflation"]))
+    del arguments["trend_inflation"]
+    return max(steady_terms(**arguments)) < 0.95
 
 
 @given(points)
