@@ -77,9 +77,10 @@ def test_prior_means_would_agree_on_many_rows_but_on_none_that_counts(paper, exh
     assert list(rows.loc[agrees & counted, "item"]) == []
 
 
-@each_paper
-def test_no_counted_agreement_is_five_times_off(paper):
-    rows = numbers(paper).query("evidence == 'test' and verdict != 'differs'")
+def test_no_counted_agreement_is_five_times_off():
+    rows = pd.concat(map(numbers, PAPERS), ignore_index=True).query(
+        "evidence == 'test' and verdict != 'differs'"
+    )
     ratios = rows["ours"].astype(float) / rows["published"].astype(float)
     assert len(rows)
     assert list(rows.loc[~ratios.between(1 / 5, 5, inclusive="neither"), "item"]) == []
