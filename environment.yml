@@ -19,6 +19,7 @@ dependencies:
   - plotly>=6.0
   - psutil>=5.9
   - pymc>=5.28,<5.29
+  - pytensor>=2.38.3,<2.39
   - python-calamine>=0.4
   - scipy>=1.15
   - seaborn>=0.13
