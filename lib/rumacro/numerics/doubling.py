@@ -8,10 +8,8 @@ edit to a callee in another.
 """
 
 import numpy as np
-from numba import njit
 
-# No fast math: it gains little here, and lets the last digit depend on how the cache was filled.
-_kernel = njit(cache=True, error_model="numpy")
+from rumacro.numerics.compilation import compiled
 
 # 2^22 periods: enough unless a root is within about 1e-5 of the unit circle, which is left to QZ.
 _MAX_STEPS = 22
@@ -20,7 +18,7 @@ _SINGULAR = 1e-10  # a forecast variance this small, relative to what it was bef
 _AMPLIFICATION = 1e3  # of |A|²; the relative rounding error grows as its square
 
 
-@_kernel
+@compiled
 def solve_policy(jacobian: np.ndarray, forward: np.ndarray, states: np.ndarray) -> np.ndarray:
     """The policy matrix of `expectations.Solution`; empty unless it is shown to be stable and unique.
 
@@ -66,7 +64,7 @@ def solve_policy(jacobian: np.ndarray, forward: np.ndarray, states: np.ndarray) 
     return np.empty((0, 0))
 
 
-@_kernel
+@compiled
 def log_likelihood(
     transition: np.ndarray, measurement: np.ndarray, error_sd: np.ndarray, data: np.ndarray
 ) -> float:
@@ -117,7 +115,7 @@ def log_likelihood(
         a = np.dot(a, solved_a)
 
 
-@_kernel
+@compiled
 def _condition(
     means: np.ndarray, covariance: np.ndarray, eta: np.ndarray, j: np.ndarray, a: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -130,7 +128,7 @@ def _condition(
     return cost, pull, _add(shift, 1.0, means), solved_a, spread
 
 
-@_kernel
+@compiled
 def _stationary_covariance(t: np.ndarray, q: np.ndarray) -> np.ndarray:
     """Σ TⁱQT'ⁱ; NaN if T is not stable."""
     for _ in range(_MAX_STEPS + 4):
@@ -141,7 +139,7 @@ def _stationary_covariance(t: np.ndarray, q: np.ndarray) -> np.ndarray:
     return _add(q, np.nan, q)
 
 
-@_kernel
+@compiled
 def _inverse_cholesky(matrix: np.ndarray) -> tuple[np.ndarray, float]:
     """L⁻¹ for matrix = LL', and the log determinant; NaN if the matrix is nearly singular."""
     n = len(matrix)
@@ -160,7 +158,7 @@ def _inverse_cholesky(matrix: np.ndarray) -> tuple[np.ndarray, float]:
     return inverse, log_det
 
 
-@_kernel
+@compiled
 def _solve_pair(
     matrix: np.ndarray, first: np.ndarray, second: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, float]:
@@ -204,7 +202,7 @@ def _solve_pair(
 # Loops in place of NumPy's slices and operators: they run faster here and compile several times faster.
 
 
-@_kernel
+@compiled
 def _columns(matrix: np.ndarray, start: int, count: int) -> np.ndarray:
     part = np.empty((len(matrix), count))
     for i in range(len(matrix)):
@@ -213,7 +211,7 @@ def _columns(matrix: np.ndarray, start: int, count: int) -> np.ndarray:
     return part
 
 
-@_kernel
+@compiled
 def _rows(matrix: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     part = np.empty((len(chosen), matrix.shape[1]))
     for i in range(len(chosen)):
@@ -222,7 +220,7 @@ def _rows(matrix: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     return part
 
 
-@_kernel
+@compiled
 def _every_other(matrix: np.ndarray, start: int, count: int) -> np.ndarray:
     part = np.empty((count, matrix.shape[1]))
     for i in range(count):
@@ -231,7 +229,7 @@ def _every_other(matrix: np.ndarray, start: int, count: int) -> np.ndarray:
     return part
 
 
-@_kernel
+@compiled
 def _transposed(matrix: np.ndarray) -> np.ndarray:
     flipped = np.empty((matrix.shape[1], len(matrix)))
     for i in range(len(matrix)):
@@ -240,7 +238,7 @@ def _transposed(matrix: np.ndarray) -> np.ndarray:
     return flipped
 
 
-@_kernel
+@compiled
 def _add(target: np.ndarray, factor: float, source: np.ndarray) -> np.ndarray:
     """target += factor · source, in place."""
     for i in range(target.size):
@@ -248,7 +246,7 @@ def _add(target: np.ndarray, factor: float, source: np.ndarray) -> np.ndarray:
     return target
 
 
-@_kernel
+@compiled
 def _identity_plus(factor: float, target: np.ndarray) -> np.ndarray:
     """I + factor · target, in place."""
     for i in range(target.size):
@@ -258,7 +256,7 @@ def _identity_plus(factor: float, target: np.ndarray) -> np.ndarray:
     return target
 
 
-@_kernel
+@compiled
 def _inner(left: np.ndarray, right: np.ndarray) -> float:
     total = 0.0
     for i in range(left.size):

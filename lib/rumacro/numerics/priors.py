@@ -9,10 +9,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy import special
 
 from rumacro.errors import ParameterError
+from rumacro.numerics.compilation import compiled
 
 _NORMAL, _BETA, _INVERSE_GAMMA = range(3)
 
@@ -116,7 +116,7 @@ class JointPrior:
         return self.constrain(self.unconstrain(x))[1] if inside else -math.inf
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _constrain(z: np.ndarray, table: np.ndarray) -> tuple[np.ndarray, float, float]:
     x = np.empty(len(z))
     log_prior = log_jacobian = 0.0

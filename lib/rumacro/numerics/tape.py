@@ -8,7 +8,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numba import njit
+
+from rumacro.numerics.compilation import compiled
 
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _INPUT, _CONSTANT = range(7)
 
@@ -102,7 +103,7 @@ def _register(record: _Record, operand: Any) -> int:
     return (operand if isinstance(operand, Term) else Term(record, _CONSTANT, float(operand))).register
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _replay(
     values: np.ndarray, constants: np.ndarray, steps: np.ndarray, outputs: np.ndarray, rows: int, columns: int
 ) -> np.ndarray:

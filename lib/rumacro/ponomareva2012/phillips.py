@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from rumacro.errors import ModelError
+from rumacro.numerics.compilation import compiled
 from rumacro.validation import check_fields, within
 
 Array = NDArray[np.float64]
@@ -115,7 +115,7 @@ class Forecasts(NamedTuple):
     determinant: Array  # of I - φA
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def restrictions(
     alpha: float, rho: float, theta: float, omega: float, var: Forecasts, draw: int, out: Array
 ) -> None:
@@ -147,7 +147,7 @@ def restrictions(
         out[t, states] = scale * (c.steady_mc - trends[draw, t, 2])
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def calvo_parameters(points: Array, draws: NDArray[np.int64], omega: float, var: Forecasts) -> Array:
     """α, ρ, θ from search coordinates: α over the largest α with a steady state at all dates, ρ, and 1/θ."""
     parameters = np.empty_like(points)
@@ -162,7 +162,7 @@ def calvo_parameters(points: Array, draws: NDArray[np.int64], omega: float, var:
     return parameters
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def cross_products(parameters: Array, draws: NDArray[np.int64], omega: float, var: Forecasts) -> Array:
     """G'G for parameters (searches, columns, 3), whose first element is the distance (11).
 

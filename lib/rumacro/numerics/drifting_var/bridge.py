@@ -9,8 +9,9 @@ and Sköld (2007).
 import numpy as np
 from numpy.typing import NDArray
 
+from rumacro.numerics.compilation import compiled
 from rumacro.numerics.drifting_var.model import Prior
-from rumacro.numerics.drifting_var.products import Array, compiled
+from rumacro.numerics.drifting_var.products import Array
 
 
 class Bridge:

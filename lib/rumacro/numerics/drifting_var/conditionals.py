@@ -4,8 +4,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy.linalg import lapack
 
+from rumacro.numerics.compilation import compiled
 from rumacro.numerics.drifting_var.model import Prior
-from rumacro.numerics.drifting_var.products import Array, compiled, product
+from rumacro.numerics.drifting_var.products import Array, product
 
 
 def draw_drift(path: Array, prior: Prior, rng: Generator) -> Array:

@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
+from rumacro.numerics.compilation import compiled
 from rumacro.numerics.drifting_var.bridge import Bridge
 from rumacro.numerics.drifting_var.model import Model, State
-from rumacro.numerics.drifting_var.products import Array, compiled, product
+from rumacro.numerics.drifting_var.products import Array, product
 from rumacro.numerics.drifting_var.smoother import filter_gains, score, smoothing_weights
 
 

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy.linalg import lapack
 
+from rumacro.numerics.compilation import compiled
 from rumacro.numerics.drifting_var.model import Model, State
-from rumacro.numerics.drifting_var.products import Array, compiled, product
+from rumacro.numerics.drifting_var.products import Array, product
 from rumacro.numerics.drifting_var.smoother import filter_gains, smoothing_weights
 from rumacro.numerics.drifting_var.stability import stable_dates
 

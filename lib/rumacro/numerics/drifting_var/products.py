@@ -2,24 +2,20 @@
 
 On the filter's matrices (4 by 36 by 36) a call to BLAS spends most of its time packing its arguments.
 The product here keeps a tile of the result in SIMD registers instead, on whatever processor LLVM targets.
-
-numba does not notice an edit here in the cached kernels of other files: delete this folder's __pycache__.
 """
 
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from rumacro.numerics.compilation import compiled
 
-# No fast math: NaN is how a kernel reports a singular matrix, and reordered sums would let the last
-# digit depend on how the cache was filled.
-compiled = njit(cache=True, error_model="numpy")
+Array = NDArray[np.float64]
 
 TILE_ROWS, TILE_COLUMNS = 4, 8
 

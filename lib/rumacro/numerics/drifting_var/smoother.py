@@ -9,7 +9,8 @@ of Durbin and Koopman (2012), Time Series Analysis by State Space Methods, secti
 
 import numpy as np
 
-from rumacro.numerics.drifting_var.products import Array, compiled, multiply_add
+from rumacro.numerics.compilation import compiled
+from rumacro.numerics.drifting_var.products import Array, multiply_add
 
 
 @compiled

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rumacro.numerics.drifting_var.products import Array, compiled
+from rumacro.numerics.compilation import compiled
+from rumacro.numerics.drifting_var.products import Array
 
 
 @compiled
