@@ -47,7 +47,7 @@ def test_imports_run_one_way(package):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 words = set(re.findall(r"\w+", ast.unparse(node)))
                 assert not ("rumacro" in words and words & forbidden), file
-                assert "arviz" not in words or file.name == "diagnostics.py", file
+                assert "arviz" not in words or package == "numerics", file
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -56,15 +56,17 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize("name", ["reference.md", "your-own-data.md"])
-def test_the_python_in_the_docs_runs(name, tmp_path, monkeypatch):
+def snippets(page):
+    return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=lambda page: page.name)
+def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
+    """A page's snippets run in order, and each may use the names of those before it."""
     monkeypatch.chdir(tmp_path)
-    snippets = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs" / name).read_text(encoding="utf-8"), re.DOTALL
-    )
-    assert snippets
-    for snippet in snippets:
-        exec(snippet, {})
+    names = {}
+    for snippet in snippets(page):
+        exec(snippet, names)
 
 
 def test_no_kernel_uses_fast_math():

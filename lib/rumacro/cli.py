@@ -51,6 +51,7 @@ def _run(options: argparse.Namespace) -> int:
         data=options.data,
         out=options.out,
         exports=options.export,
+        exhibits_only=options.exhibits_only,
     )
     # One BLAS thread: our matrices are small, and sums then do not depend on the number of cores.
     environment = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -118,6 +119,11 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("papers", nargs="*", metavar="PAPER", help=f"{', '.join(PAPERS)} (default: all)")
     run.add_argument("--quick", action="store_true", help="short chains: a check that everything runs")
     run.add_argument(
+        "--exhibits-only",
+        action="store_true",
+        help="the paper's tables and figures alone, without readings, findings or extras",
+    )
+    run.add_argument(
         "--out", type=Path, metavar="DIR", help="default: results/ for a full default run, else under build/"
     )
     run.add_argument("--data", type=Path, metavar="DIR", help="use the series found in DIR in place of ours")
@@ -134,8 +140,8 @@ def _parser() -> argparse.ArgumentParser:
         "--export",
         action="append",
         default=[],
-        choices=("latex", "pdf", "draws"),
-        help="also write tables as LaTeX, figures as PDF or draws as NetCDF; may be repeated",
+        choices=("latex", "pdf", "draws", "dynare"),
+        help="also write tables as LaTeX, figures as PDF, draws as NetCDF or Dynare files; may be repeated",
     )
     workers = run.add_mutually_exclusive_group()
     workers.add_argument("--jobs", type=_positive, metavar="N", help="workers (default: one for each core)")

@@ -20,6 +20,10 @@ class ModelError(RumacroError):
     """A model has no solution at these parameters."""
 
 
+class DataWarning(UserWarning):
+    """A user's table was read, but part of it was left out or is implausible; the message names the part."""
+
+
 class ConvergenceWarning(UserWarning):
     """Markov chains ended before they agreed; the message names the worst quantity."""
 

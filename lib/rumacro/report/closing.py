@@ -31,6 +31,9 @@ LEGEND = (
     "that holds. **consistent**: estimated on rebuilt data and inside the 90% interval, or within 20% of an "
     "“about”. **differs**: neither. **unavailable**: the input is not to be had, or our number is not finite."
 )
+EXHIBITS_ONLY = (
+    "This run made only the paper's exhibits: it judged no findings, and its counts leave out some rows."
+)
 
 _PLURALS = {"holds": "hold", "fails": "fail", "depends": "depend", "untested": "untested"}
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -1,10 +1,12 @@
 """A notebook's report: shows each exhibit to the reader and, under `rumacro run`, saves it."""
 
+import os
 import re
 from base64 import b64encode
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict
 from io import BytesIO
+from pathlib import Path
 from typing import Any, Literal, Protocol
 
 import matplotlib.pyplot as plt
@@ -15,7 +17,7 @@ from matplotlib.figure import Figure
 from rumacro import paths
 from rumacro.report import closing, findings, ledger, registry, style
 from rumacro.report.curves import specification_curve
-from rumacro.report.folder import ResultsFolder, read_table
+from rumacro.report.folder import EXHIBITS_ONLY_VARIABLE, ResultsFolder, read_table
 from rumacro.report.scorecard import Scorecard
 from rumacro.report.text import exhibit_title, format_cell, plain_markdown, to_csv, to_latex
 
@@ -63,6 +65,7 @@ class Report:
         self._readings = pd.DataFrame()
         self._findings = pd.DataFrame(columns=findings.COLUMNS)
         self._highlights: list[dict[str, str]] = []
+        self._summary: list[str] = []
 
         values, defaults = asdict(settings), asdict(type(settings)())
         changed = [name for name in values if name != "seed" and values[name] != defaults[name]]
@@ -76,6 +79,8 @@ class Report:
             "parameters": values | {"quick": quick},
             "seed": values.get("seed"),
         }
+        if self.exhibits_only:
+            self.record(exhibits_only=True)
         style.use_style()
         if self._departures:
             self._set_verdict(closing.departure_notice(self._departures))
@@ -84,6 +89,11 @@ class Report:
     def as_in_paper(self) -> bool:
         """Whether the parameters and data are the paper's; the seed may differ and the chains be short."""
         return not self._changes
+
+    @property
+    def exhibits_only(self) -> bool:
+        """Whether `rumacro run --exhibits-only` has dropped the cells tagged `extra`."""
+        return bool(os.environ.get(EXHIBITS_ONLY_VARIABLE))
 
     def say(self, markdown: str) -> None:
         """Show prose whose numbers come from the run."""
@@ -184,6 +194,20 @@ class Report:
 
             save_draws(data, self._folder.path / f"draws_{re.sub(r'[^0-9A-Za-z]+', '_', run)}.nc")
 
+    def export(self, kind: str, write: Callable[[Path], object]) -> None:
+        """Call `write` with a new subfolder `kind` of the results, if the user asked for that export."""
+        if self._folder.path is not None and kind in self._folder.exports:
+            folder = self._folder.path / kind
+            folder.mkdir(exist_ok=True)
+            write(folder)
+            written = {file.relative_to(folder.parent).as_posix() for file in folder.rglob("*")}
+            self.record(exported=sorted(written | {kind, *self._facts.get("exported", ())}))
+
+    def summarise(self, sentence: str) -> None:
+        """Add to the end of `finish`'s summary, from a cell that `--exhibits-only` may drop."""
+        if sentence not in self._summary:
+            self._summary.append(sentence)
+
     def record(self, **facts: Any) -> None:
         """Add facts about the run to `run.json`."""
         self._facts.update(facts)
@@ -194,6 +218,10 @@ class Report:
             self._check_complete()
         # The causes were established at the paper's parameters and on our data, and hold only there.
         card = self.scorecard.frame(explained=self.as_in_paper)
+        summary = " ".join(filter(None, [summary, *self._summary]))
+        if self.exhibits_only:
+            card["cause"] = card["cause"].replace("unexplained", "not examined")
+            summary = f"{summary} {closing.EXHIBITS_ONLY}".strip()
         exhibits = pd.DataFrame(
             [(name, *self._exhibits[name]) for name in self._expected if name in self._exhibits],
             columns=["exhibit", "status", "file", "note"],
@@ -240,7 +268,7 @@ class Report:
     def _check_complete(self) -> None:
         if missing := [name for name in self._expected if name not in self._exhibits]:
             raise ValueError(f"These exhibits were never made: {', '.join(missing)}.")
-        if unscored := self.scorecard.unscored():
+        if not self.exhibits_only and (unscored := self.scorecard.unscored()):
             raise ValueError(f"{len(unscored)} published results were never scored: {unscored[:10]}.")
 
     def _set_verdict(self, markdown: str) -> None:

@@ -4,7 +4,7 @@ import logging
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,8 @@ from nbclient.exceptions import DeadKernelError
 from papermill.exceptions import PapermillExecutionError
 
 from rumacro.errors import RumacroError
+from rumacro.report.folder import EXHIBITS_ONLY_VARIABLE
+from rumacro.runner import cells, kernel
 
 Progress = Callable[[int, int, str], None]
 
@@ -28,10 +30,20 @@ class NotebookError(RumacroError):
 
 
 def execute(
-    source: Path, parameters: Mapping[str, Any], environment: Mapping[str, str], progress: Progress
+    source: Path,
+    parameters: Mapping[str, Any],
+    environment: Mapping[str, str],
+    progress: Progress,
+    exhibits_only: bool = False,
+    warned: Sequence[str] = (),
 ) -> str:
-    """The executed notebook as JSON text. `progress` gets the cell's index, their count and its section."""
+    """The executed notebook as JSON text. `progress` gets the cell's index, their count and its section.
+
+    The warnings in `warned` are not shown again.
+    """
     notebook = nbformat.read(source, as_version=4)
+    if exhibits_only:
+        notebook.cells = [cell for cell in notebook.cells if not cells.is_extra(cell)]
     section = "the opening"
 
     def on_cell_start(cell: Any, cell_index: int) -> None:
@@ -46,6 +58,10 @@ def execute(
     with tempfile.TemporaryDirectory() as scratch:
         # An empty IPython folder keeps the user's start-up files out of the results.
         variables = {**os.environ, **environment, "IPYTHONDIR": scratch}
+        variables[EXHIBITS_ONLY_VARIABLE] = "1" if exhibits_only else ""
+        Path(scratch, kernel.WARNED_FILE).write_bytes(
+            kernel.SEPARATOR.join(warned).encode(errors="surrogatepass")
+        )
         try:
             executed = papermill.execute_notebook(
                 notebook,
@@ -78,7 +94,9 @@ def _kernel_manager(variables: dict[str, str]) -> type[AsyncKernelManager]:
         @property
         def kernel_spec(self) -> KernelSpec:
             launch = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-            return KernelSpec(argv=[*launch, "--log-level=ERROR"], language="python")
+            return KernelSpec(
+                argv=[*launch, "--log-level=ERROR", f"--ext={kernel.__name__}"], language="python"
+            )
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             await super().start_kernel(**options | {"env": variables})

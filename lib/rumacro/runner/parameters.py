@@ -1,13 +1,13 @@
 """A notebook's parameters: read from its `parameters` cell, overridden and checked before it runs."""
 
 import ast
-import json
 from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from rumacro.errors import ParameterError, RumacroError
+from rumacro.runner import cells
 from rumacro.validation import from_namespace
 
 # Set by --quick and --data, and so not by -p.
@@ -18,11 +18,8 @@ _WORDS = {"true": True, "false": False, "none": None}
 
 def declared(notebook: Path) -> dict[str, Any]:
     """The names and values in the notebook's `parameters` cell."""
-    try:
-        cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
-    except (ValueError, KeyError, TypeError) as error:
-        raise RumacroError(f"{notebook} is not a readable notebook: {error}") from None
-    sources = ["".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", [])]
+    tagged = [cell for cell in cells.read(notebook) if "parameters" in cell["metadata"].get("tags", [])]
+    sources = ["".join(cell["source"]) for cell in tagged]
     if len(sources) != 1:
         raise RumacroError(f"{notebook} must have exactly one cell tagged `parameters`.")
     try:

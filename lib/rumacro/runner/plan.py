@@ -1,6 +1,7 @@
 """Turns a request into a plan, refusing everything that can be refused before a notebook runs."""
 
 import sys
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from rumacro.errors import ParameterError, RumacroError, unknown_name
 from rumacro.papers import PAPERS
 from rumacro.report.folder import read_run
 from rumacro.report.scoreboard import MARK
+from rumacro.runner import cells as notebook_cells
 from rumacro.runner import parameters
 from rumacro.runner.project import Project
 
@@ -19,6 +21,7 @@ class Job:
     paper: str
     notebook: Path
     overrides: dict[str, Any]
+    exhibits_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,8 @@ class Plan:
     jobs: list[Job]
     out: Path
     rewrites_notebooks: bool
+    warned: tuple[str, ...] = ()
+    """What the user has been told of their data."""
 
 
 def make_plan(
@@ -36,6 +41,7 @@ def make_plan(
     data: Path | None = None,
     out: Path | None = None,
     exports: Sequence[str] = (),
+    exhibits_only: bool = False,
 ) -> Plan:
     """A parameter goes to each of the chosen papers that has it, and at least one must."""
     for paper in papers:
@@ -45,13 +51,11 @@ def make_plan(
     cells = {paper: parameters.declared(notebook) for paper, notebook in notebooks.items()}
     _check_names([name for name, _ in assignments], cells)
     data = data or project.edited_data
-    if data is not None:
-        from rumacro.datasets import load_statistics
+    if "dynare" in exports:
+        _check_dynare(notebooks, exhibits_only)
+    warned = () if data is None else _check_data(data)
 
-        for file in load_statistics(data).unused:
-            print(f"rumacro: {file} holds no series that we know, and is not used.", file=sys.stderr)
-
-    jobs, is_default = [], not (assignments or quick or data or exports)
+    jobs, is_default = [], not (assignments or quick or data or exports or exhibits_only)
     for paper, cell in cells.items():
         asked = {name: parameters.parse(text, cell[name]) for name, text in assignments if name in cell}
         settings = parameters.checked(paper, cell | asked)
@@ -62,10 +66,14 @@ def make_plan(
             overrides["quick"] = True
         if data is not None and "data_dir" in cell:
             overrides["data_dir"] = str(data)
-        jobs.append(Job(paper, notebooks[paper], overrides))
+        shortened = exhibits_only and notebook_cells.has_extras(notebooks[paper])
+        if exhibits_only and not shortened:
+            _tell(f"{notebooks[paper].name} has no cell tagged `{notebook_cells.EXTRA}`, so it runs whole.")
+        jobs.append(Job(paper, notebooks[paper], overrides, shortened))
 
     if out is None:
-        out = project.results if is_default else project.root / "build" / ("quick" if quick else "custom")
+        kind = "exhibits" if exhibits_only else "quick" if quick else "custom"
+        out = project.results if is_default else project.root / "build" / kind
     out = out.resolve()
     in_results = out.is_relative_to(project.results.resolve())
     if project.owns_notebooks and in_results and not (is_default and out == project.results.resolve()):
@@ -75,11 +83,55 @@ def make_plan(
     for paper in set(PAPERS) - set(cells):
         if (out / paper / "run.json").exists():
             read_run(out / paper)
-    return Plan(jobs, out, rewrites_notebooks=in_results and project.owns_notebooks)
+    return Plan(jobs, out, rewrites_notebooks=in_results and project.owns_notebooks, warned=warned)
 
 
 def is_generated(page: Path) -> bool:
     return page.is_file() and page.read_bytes().startswith(MARK.encode())
+
+
+def _tell(message: str) -> None:
+    print(f"rumacro: {message}", file=sys.stderr)
+
+
+def _check_data(data: Path) -> tuple[str, ...]:
+    """Read the user's folder as the notebooks will, and print and return each warning."""
+    from rumacro.datasets import load_statistics
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            unused = load_statistics(data).unused
+        finally:
+            # Before a refusal too: a warning may be what explains it.
+            messages = tuple(dict.fromkeys(str(warning.message) for warning in caught))
+            for message in messages:
+                _tell(message)
+    for file in unused:
+        if not any(file in message for message in messages):
+            _tell(f"{file} holds no series that we know, and is not used.")
+    return messages
+
+
+def _check_dynare(notebooks: dict[str, Path], exhibits_only: bool) -> None:
+    lacking = [
+        paper
+        for paper, file in notebooks.items()
+        if not notebook_cells.exports(file, "dynare", exhibits_only)
+    ]
+    message = f"There is no Dynare export for {', '.join(lacking)}"
+    if len(lacking) < len(notebooks):
+        if lacking:
+            _tell(f"{message}.")
+        return
+    siblings = {paper: notebooks[lacking[0]].with_name(f"{paper}.ipynb") for paper in PAPERS}
+    able = [
+        paper for paper, file in siblings.items() if file.exists() and notebook_cells.exports(file, "dynare")
+    ]
+    if set(able) & set(lacking):
+        raise RumacroError(f"{message} with --exhibits-only, which drops the cell that writes it.")
+    others = f"These papers have one: {', '.join(able)}." if able else "None of these notebooks writes one."
+    raise RumacroError(f"{message}. {others}")
 
 
 def _check_names(names: list[str], cells: dict[str, dict[str, Any]]) -> None:
@@ -101,13 +153,24 @@ def _check_destination(out: Path, papers: list[str]) -> None:
     foreign = [board] if board.exists() and not is_generated(board) else []
     for folder in (out / paper for paper in papers):
         if folder.is_dir() and (folder / "run.json").exists():
-            foreign += [file for file in folder.iterdir() if not _is_output(file)]
+            foreign += _not_written_by_a_run(folder)
         elif folder.exists() and (folder.is_file() or any(folder.iterdir())):
             foreign.append(folder)
     if foreign:
         raise RumacroError(
             f"{foreign[0]} was not written by rumacro and would be lost. Move it, or choose another --out."
         )
+
+
+def _not_written_by_a_run(folder: Path) -> list[Path]:
+    try:
+        exported = {folder / name for name in read_run(folder).get("exported", ())}
+    except RumacroError:
+        exported = set()
+    files = [*folder.iterdir(), *(file for parent in sorted(exported) for file in parent.glob("[!.]*"))]
+    return [
+        file for file in files if file not in exported and (file.parent != folder or not _is_output(file))
+    ]
 
 
 def _is_output(file: Path) -> bool:

@@ -46,7 +46,7 @@ def _run_job(job: Job, plan: Plan, environment: Mapping[str, str]) -> None:
         folder = stage / job.paper
         folder.mkdir()
         variables = {**environment, OUTPUT_VARIABLE: str(folder), QUIET_VARIABLE: "1"}
-        executed = execute(job.notebook, job.overrides, variables, progress)
+        executed = execute(job.notebook, job.overrides, variables, progress, job.exhibits_only, plan.warned)
         if not (folder / "run.json").exists():
             raise RumacroError(f"{job.notebook.name} ended without calling report.finish().")
         if not plan.rewrites_notebooks:
@@ -80,6 +80,7 @@ def _outcome(folder: Path) -> str:
     sentences = [
         findings and f"Findings: {findings}.",
         f"{closing.describe_counts(results.card)}.",
+        closing.EXHIBITS_ONLY if results.run.get("exhibits_only") else "",
         departures and f"Not a replication: {departures}.",
     ]
     return "\n  ".join(filter(None, sentences))

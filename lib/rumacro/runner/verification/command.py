@@ -110,6 +110,10 @@ def _caveats(run: Stored, committed: Stored) -> list[str]:
         alone = len(run.scorecard.keys() ^ committed.scorecard.keys())
         left_out = f"; rows on one side only are left out ({alone})" if alone else ""
         caveats.append(f"Format 1, of an earlier release, has no findings or readings{left_out}.")
+    elif run.is_partial or committed.is_partial:
+        alone = len(run.scorecard.keys() ^ committed.scorecard.keys())
+        fewer = f", and {alone} fewer rows" if alone else ""
+        caveats.append(f"A run with --exhibits-only has no findings or readings{fewer}.")
     if changed := [*parameters, *(file for file in files if not file.startswith("published/"))]:
         caveats.append(f"These inputs changed between the two releases: {'; '.join(changed)}.")
     if (method := ours.get("seasonal_adjustment")) not in (None, theirs.get("seasonal_adjustment", method)):

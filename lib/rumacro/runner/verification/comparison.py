@@ -59,8 +59,8 @@ class ClaimPair(Pair):
 
 
 def pairs(run: Stored, committed: Stored) -> list[Pair]:
-    """With format 1 on either side, only the rows that both have."""
-    strict = not (run.is_format_1 or committed.is_format_1)
+    """With format 1 or a run of the exhibits alone on either side, only the rows that both have."""
+    strict = not (run.is_partial or committed.is_partial)
     found = []
     for file, here, there, compare in (
         ("findings.csv", run.findings, committed.findings, _finding),
@@ -120,7 +120,7 @@ def _cells(run: Stored, committed: Stored, strict: bool) -> Iterator[Pair]:
             continue
         cells, written, expected = run.cells(file), ours[file], theirs.get(file, {})
         # Our additions may list whatever a search found, but the paper's tables have a fixed layout.
-        is_fixed = strict and file.startswith("table_") and file in theirs
+        is_fixed = not committed.is_format_1 and file.startswith("table_") and file in theirs
         for key in dict.fromkeys([*(expected if is_fixed else ()), *written, *cells]):
             where, now = f"{file}, {', '.join(key)}", cells.get(key, _ABSENT)
             own, other = written.get(key, {}), expected.get(key, {})

@@ -36,6 +36,11 @@ class Stored:
     def is_format_1(self) -> bool:
         return bool(self.run["format"] == 1)
 
+    @property
+    def is_partial(self) -> bool:
+        """Whether it may lack files and rows that a full run of today has."""
+        return self.is_format_1 or bool(self.run.get("exhibits_only"))
+
     def cells(self, file: str) -> dict[tuple[str, str], str]:
         """The numbers that a table holds now, by row and column."""
         found = ledger.numeric_cells(_lines(self.folder / file))
