@@ -1,11 +1,14 @@
-from dataclasses import dataclass
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
 from typing import Literal
 
 import numpy as np
 import pytest
+from papermill.translators import PythonTranslator
 
 from rumacro.errors import ParameterError
-from rumacro.validation import check_fields, within
+from rumacro.validation import PriorChoice, added, check_fields, from_namespace, within
 
 
 @dataclass(frozen=True)
@@ -14,6 +17,8 @@ class Example:
     chosen: tuple[int, ...] = within("[1, 6]", (1, 2))
     kind: Literal["a", "b"] = "a"
     limit: float | None = None
+    priors: Mapping[str, PriorChoice] = added({})
+    fixed: Mapping[str, float] = added({})
 
     def __post_init__(self):
         check_fields(self)
@@ -35,9 +40,22 @@ def test_values_are_stored_as_the_annotated_type():
         ({"chosen": []}, "a list"),
         ({"kind": "c"}, "one of 'a', 'b'"),
         ({"limit": float("inf")}, "a number, or None"),
+        ({"priors": {"h": ("beta", 0.5)}}, "a dict that gives each name (family, mean, s.d.)"),
+        ({"priors": {"h": ("beta", "0.5", 0.1)}}, "(family, mean, s.d.)"),
+        ({"priors": "h"}, "a dict"),
+        ({"fixed": {"h": "0"}}, "a dict that gives each name a number"),
     ],
 )
 def test_a_refusal_gives_the_range(values, expected):
     with pytest.raises(ParameterError) as refusal:
         Example(**values)
     assert expected in str(refusal.value)
+
+
+def test_priors_and_fixed_values_survive_papermill_and_json():
+    made = Example(priors={"h": ("beta", 0.5, 0.2), "s": ["inverse gamma", 1, np.inf]}, fixed={"g": 0})
+    namespace = {"share": 0.5, "chosen": (1, 2), "kind": "a", "limit": None}
+    assert from_namespace(Example, namespace) == Example(priors=None) != made
+    exec(PythonTranslator.codify({"priors": made.priors, "fixed": made.fixed}), namespace)
+    assert from_namespace(Example, namespace) == made
+    assert {Example(**json.loads(json.dumps(asdict(made), allow_nan=False)))} == {made}
