@@ -104,7 +104,7 @@ def test_a_moved_slider_shows_what_python_gives(opened):
         assert page.locator("#explorer .reading").text_content() == view.text
         assert page.locator("#explorer .charts").is_visible() == bool(view.panels)
         drawn = page.evaluate(
-            "[...document.querySelectorAll('.js-plotly-plot')].map(c => c.data.map(t => t.y))"
+            "[...document.querySelectorAll('#explorer .js-plotly-plot')].map(c => c.data.map(t => t.y))"
         )
         for panel, traces in zip(view.panels, drawn, strict=False):
             for line, trace in zip(panel.lines.values(), traces, strict=False):
@@ -113,7 +113,9 @@ def test_a_moved_slider_shows_what_python_gives(opened):
                 np.testing.assert_allclose(np.array(trace, dtype=float), expected, atol=tolerance)
     page.get_by_role("button", name="Reset to the paper").click()
     at_paper = explorer.view(explorer.paper_values).text
-    page.wait_for_function("text => document.querySelector('.reading').textContent === text", arg=at_paper)
+    page.wait_for_function(
+        "text => document.querySelector('#explorer .reading').textContent === text", arg=at_paper
+    )
     assert opened.complaints == []
 
 

@@ -12,13 +12,13 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from rumacro.report import style
-from rumacro.report.explorer import Panel, View
+from rumacro.report.views import PAPER, Panel, View
 
 
 class Canvas:
     """Starts at the paper's values, which stay visible as dashed lines or ticks."""
 
-    def __init__(self, paper: View) -> None:
+    def __init__(self, paper: View, legend: str = PAPER.legend) -> None:
         count = len(paper.panels)
         columns = count if count <= 3 else math.ceil(count / 2)
         rows = math.ceil(count / columns)
@@ -27,7 +27,7 @@ class Canvas:
         for spare in axes[count:]:
             spare.remove()
         self._axes = axes[:count]
-        self._artists = [_draw(one, panel) for one, panel in zip(self._axes, paper.panels, strict=True)]
+        self._artists = [_draw(*pair, legend) for pair in zip(self._axes, paper.panels, strict=True)]
         self._add_legends(paper.panels)
         self._agg = FigureCanvasAgg(self._figure)
         # Laying out takes longer than drawing: do it once, with room for longer tick labels.
@@ -65,9 +65,9 @@ class Canvas:
         return buffer.getvalue()
 
 
-def _draw(axes: Axes, panel: Panel) -> list[Any]:
+def _draw(axes: Axes, panel: Panel, legend: str) -> list[Any]:
     artists: list[Any] = []
-    mark: dict[str, Any] = {"color": style.PAPER, "label": "at the paper's values", "zorder": 3}
+    mark: dict[str, Any] = {"color": style.PAPER, "label": legend, "zorder": 3}
     for index, values in enumerate(panel.lines.values()):
         colour = style.PALETTE[index % len(style.PALETTE)]
         if panel.bars:

@@ -1,6 +1,8 @@
 """An explorer in a notebook: ipywidgets controls, or a picture in their place."""
 
+import math
 from base64 import b64encode
+from collections.abc import Mapping
 from html import escape
 from itertools import pairwise
 
@@ -9,8 +11,8 @@ import numpy as np
 from IPython.display import Markdown, display
 
 from rumacro.report.canvas import Canvas
-from rumacro.report.explorer import Explorer, Slider
 from rumacro.report.notebook import show_png
+from rumacro.report.views import Model, Slider
 
 _STOPS = 40
 
@@ -18,18 +20,19 @@ _STOPS = 40
 class Controls:
     """The sliders, the reset button and the picture that follows them."""
 
-    def __init__(self, explorer: Explorer) -> None:
+    def __init__(self, explorer: Model) -> None:
         self._explorer = explorer
-        self._canvas = Canvas(explorer.compute(**explorer.paper_values))
+        self._canvas = Canvas(explorer.compute(**explorer.paper_values), explorer.origin.legend)
         self._resetting = False
+        origin = explorer.origin.name
         self.sliders = {slider.name: _control(slider) for slider in explorer.sliders}
         self.picture = ipywidgets.Image(format="png", layout={"max_width": "100%"})
         self.text = ipywidgets.HTML()
-        self.reset = ipywidgets.Button(description="Reset to the paper", layout={"width": "12em"})
+        self.reset = ipywidgets.Button(description=f"Reset to the {origin}", layout={"width": "13em"})
         self.reset.on_click(self._reset)
         for control in self.sliders.values():
             control.observe(self._redraw, names="value")
-        marked = [_marked(slider, self.sliders[slider.name]) for slider in explorer.sliders]
+        marked = [_marked(slider, self.sliders[slider.name], origin) for slider in explorer.sliders]
         row = ipywidgets.Box(marked, layout={"flex_flow": "row wrap", "align_items": "flex-end"})
         self.box = ipywidgets.VBox([row, self.reset, self.text, ipywidgets.Box([self.picture])])
         self._redraw()
@@ -41,7 +44,9 @@ class Controls:
         if view.panels:
             self.picture.value = self._canvas.png(view)
         self.picture.layout.display = None if view.panels else "none"
-        self.text.value = f"<p>{escape(view.text)}</p>" if view.panels else f"<b>{escape(view.text)}</b>"
+        text = f"<p>{escape(view.text)}</p>" if view.panels else f"<b>{escape(view.text)}</b>"
+        code = f'<pre style="white-space:pre-wrap">{escape(view.code)}</pre>' if view.code else ""
+        self.text.value = text + code
 
     def _reset(self, _: object) -> None:
         self._resetting = True
@@ -51,14 +56,33 @@ class Controls:
         self._redraw()
 
 
-def show_controls(explorer: Explorer) -> None:
+class Menu:
+    """A choice among several explorers, and the controls of the one chosen."""
+
+    def __init__(self, label: str, explorers: Mapping[str, Model], first: str) -> None:
+        self._explorers = explorers
+        options = [(explorer.title, name) for name, explorer in explorers.items()]
+        self.choice = ipywidgets.Dropdown(options=options, value=first, description=label)
+        self.choice.observe(self._open, names="value")
+        self.box = ipywidgets.VBox()
+        self._open()
+
+    def _open(self, _: object = None) -> None:
+        self.controls = Controls(self._explorers[self.choice.value])
+        self.box.children = [self.choice, self.controls.box]
+
+
+def show_controls(explorer: Model) -> None:
     controls = Controls(explorer)
-    # A viewer without a kernel falls back on the picture if the notebook is saved as it is.
-    picture = {"image/png": b64encode(controls.picture.value).decode()}
-    display(controls.box._repr_mimebundle_() | picture, raw=True)
+    show_widget(controls.box, controls.picture.value)
 
 
-def show_picture(explorer: Explorer) -> None:
+def show_widget(box: ipywidgets.Box, png: bytes) -> None:
+    """A viewer without a kernel falls back on the picture if the notebook is saved as it is."""
+    display(box._repr_mimebundle_() | {"image/png": b64encode(png).decode()}, raw=True)
+
+
+def show_picture(explorer: Model) -> None:
     view = explorer.compute(**explorer.paper_values)
     show_png(Canvas(view).png(view), f"{explorer.title}, at the paper's values")
     labels = "; ".join(slider.label for slider in explorer.sliders)
@@ -67,7 +91,8 @@ def show_picture(explorer: Explorer) -> None:
 
 def _control(slider: Slider) -> ipywidgets.SelectionSlider:
     steps = max(1, _STOPS // (len(slider.values) - 1))
-    between = [np.linspace(low, high, steps + 1)[1:-1] for low, high in pairwise(slider.values)]
+    finite = filter(math.isfinite, slider.values)
+    between = [np.linspace(low, high, steps + 1)[1:-1] for low, high in pairwise(finite)]
     stops = sorted({*slider.values, *(float(f"{value:.3g}") for value in np.concatenate(between))})
     return ipywidgets.SelectionSlider(
         options=[(f"{value:g}", value) for value in stops],
@@ -77,11 +102,11 @@ def _control(slider: Slider) -> ipywidgets.SelectionSlider:
     )
 
 
-def _marked(slider: Slider, control: ipywidgets.SelectionSlider) -> ipywidgets.VBox:
+def _marked(slider: Slider, control: ipywidgets.SelectionSlider, origin: str) -> ipywidgets.VBox:
     """The slider under its label, with a mark above the paper's value."""
     share = control.index / (len(control.options) - 1)
     label = ipywidgets.HTML(
-        f'<div style="line-height:1.3">{escape(slider.label)} (paper: {slider.paper:g})'
+        f'<div style="line-height:1.3">{escape(slider.label)} ({origin}: {slider.paper:g})'
         f'<div style="margin-left:{1 + 192 * share:.0f}px;font-size:10px">▼</div></div>'
     )
     return ipywidgets.VBox([label, control], layout={"width": "300px", "overflow": "hidden"})

@@ -12,9 +12,10 @@ from pygments.formatters import HtmlFormatter
 from rumacro.papers import PAPERS
 from rumacro.report import closing, scoreboard
 from rumacro.report.explorer import Explorer
+from rumacro.report.prior_slider import FILES, PriorSlider
 from rumacro.report.scorecard import count_verdicts
 from rumacro.report.site.cells import markdown, read_page
-from rumacro.report.site.grid import grid_script
+from rumacro.report.site.grid import grid_script, menus_script
 from rumacro.report.style import PALETTE, PAPER
 from rumacro.report.text import exhibit_title
 
@@ -45,7 +46,8 @@ def build_site(sources: Mapping[str, Source], out: Path) -> None:
 
 def _write_paper(paper: str, source: Source, out: Path, built: list[str]) -> dict[str, Any]:
     """Write a paper's page and files; return what the index shows of it."""
-    page = read_page(source.notebook)
+    sliders = {file.name: PriorSlider.load(file) for file in sorted(source.results.glob(FILES))}
+    page = read_page(source.notebook, sliders)
     files = out / paper
     files.mkdir()
     for name, image in page.images.items():
@@ -53,6 +55,9 @@ def _write_paper(paper: str, source: Source, out: Path, built: list[str]) -> dic
     for file in (*source.results.glob("*.csv"), source.results / "run.json", source.notebook):
         shutil.copyfile(file, files / file.name)
     (files / "explorer.js").write_text(grid_script(source.explorer), encoding="utf-8")
+    if sliders:
+        menus = {file: slider.explorers for file, slider in sliders.items()}
+        (files / "priors.js").write_text(menus_script(menus), encoding="utf-8")
     results = scoreboard.Results.read(source.results)
     _render(
         "paper.html",
@@ -61,6 +66,7 @@ def _write_paper(paper: str, source: Source, out: Path, built: list[str]) -> dic
         built=built,
         page=page,
         explorer=source.explorer,
+        prior_sliders=sliders,
         colours={"palette": PALETTE, "paper": PAPER},
         card=results.card.to_dict("records"),
         counts=count_verdicts(results.card),

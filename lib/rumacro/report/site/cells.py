@@ -2,6 +2,7 @@
 
 import re
 from base64 import b64decode
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,8 @@ def markdown(text: str) -> str:
     return str(markdown2html_mistune(text))
 
 
-def read_page(notebook: Path) -> Page:
+def read_page(notebook: Path, stored_draws: Collection[str] = ()) -> Page:
+    """A prior slider's picture gives way to its sliders if its file is among `stored_draws`."""
     page = Page()
     for cell in nbformat.read(notebook, as_version=4).cells:
         if cell.cell_type == "markdown":
@@ -43,7 +45,12 @@ def read_page(notebook: Path) -> Page:
             }
             # The cell that only holds the verdict's place would stand between the reader and the verdict.
             page.blocks += [] if "reserve_verdict()" in cell.source else [code]
-            page.blocks += [_output(output, page) for output in cell.outputs]
+            for output in cell.outputs:
+                about = output.get("metadata", {}).get("rumacro", {})
+                if about.get("draws") not in stored_draws:
+                    page.blocks.append(_output(output, page))
+                elif "image/png" in output.data:
+                    page.blocks.append({"kind": "priors", "file": about["draws"]})
     return page
 
 

@@ -1,20 +1,34 @@
 """An explorer's views at every combination of its sliders' values, for the page to look up."""
 
 import json
+from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from rumacro.numerics.parallel import run_tasks
-from rumacro.report.explorer import Explorer, Panel, View
+from rumacro.report.views import Model, Panel, View
 
 _DIGITS = 4
 _CHUNK = 250
 
 
-def grid_script(explorer: Explorer) -> str:
-    """A script, since a page opened from disk may not fetch JSON. The last slider varies fastest."""
+def grid_script(explorer: Model) -> str:
+    """A script, since a page opened from disk may not fetch JSON."""
+    return f"window.EXPLORER={_grid(explorer, _DIGITS)};\n"
+
+
+def menus_script(menus: Mapping[str, Mapping[str, Model]]) -> str:
+    """The grid of each explorer of each menu. They are many, so their curves keep a digit less."""
+    tasks = [(explorer, _DIGITS - 1) for menu in menus.values() for explorer in menu.values()]
+    grids = iter(run_tasks(_grid, tasks, "Priors", one_process=True))  # a worker would start for longer
+    parts = {key: _object({name: next(grids) for name in menu}) for key, menu in menus.items()}
+    return f"window.PRIORS={_object(parts)};\n"
+
+
+def _grid(explorer: Model, digits: int) -> str:
+    """As JSON. The last slider varies fastest."""
     names = [slider.name for slider in explorer.sliders]
     points = [dict(zip(names, at, strict=True)) for at in product(*(s.values for s in explorer.sliders))]
     chunks = [(explorer, points[start : start + _CHUNK]) for start in range(0, len(points), _CHUNK)]
@@ -26,19 +40,25 @@ def grid_script(explorer: Explorer) -> str:
         return pool.setdefault(_json(part), len(pool))
 
     rows = [
-        [pooled(view.text), *([pooled(_frame(panel)), pooled(_values(panel))] for panel in view.panels)]
+        [
+            *map(pooled, (view.text, view.code)),
+            *([pooled(_frame(panel)), pooled(_values(panel, digits))] for panel in view.panels),
+        ]
         for view in views
     ]
     sliders = [
-        {"values": list(map(float, s.values)), "paper": list(s.values).index(s.paper)}
+        {"values": [f"{value:g}" for value in s.values], "paper": list(s.values).index(s.paper)}
         for s in explorer.sliders
     ]
-    return (
-        f'window.EXPLORER={{"sliders":{_json(sliders)},"views":{_json(rows)},"pool":[{",".join(pool)}]}};\n'
-    )
+    return _object({"sliders": _json(sliders), "views": _json(rows), "pool": f"[{','.join(pool)}]"})
 
 
-def _views(explorer: Explorer, points: list[dict[str, float]]) -> list[View]:
+def _object(parts: Mapping[str, str]) -> str:
+    """A JSON object whose values are JSON already."""
+    return "{" + ",".join(f"{_json(name)}:{part}" for name, part in parts.items()) + "}"
+
+
+def _views(explorer: Model, points: list[dict[str, float]]) -> list[View]:
     return [explorer.view(point) for point in points]
 
 
@@ -48,8 +68,8 @@ def _frame(panel: Panel) -> dict[str, Any]:
     return {**labels, "x": x, "names": list(panel.lines), "bars": panel.bars}
 
 
-def _values(panel: Panel) -> list[list[float | None]]:
-    return [_rounded(line, _DIGITS) for line in panel.lines.values()]
+def _values(panel: Panel, digits: int) -> list[list[float | None]]:
+    return [_rounded(line, digits) for line in panel.lines.values()]
 
 
 def _rounded(values: Any, digits: int) -> list[float | None]:

@@ -1,18 +1,16 @@
 // Looks up and draws the view that Python computed for the sliders' positions; see grid.py for the layout.
-(() => {
-  const root = document.getElementById("explorer");
-  if (!root) return;
-  const { sliders, views, pool } = window.EXPLORER;
-  const colours = JSON.parse(root.dataset.colours);
+function explore(root, { sliders, views, pool }) {
+  const colours = JSON.parse(root.closest("[data-colours]").dataset.colours);
   const form = root.querySelector("form");
   const inputs = [...form.querySelectorAll("input")];
   const charts = root.querySelector(".charts");
   const reading = root.querySelector(".reading");
+  const call = root.querySelector(".call");
 
   function viewAt(positions) {
     const index = positions.reduce((sum, position, i) => sum * sliders[i].values.length + position, 0);
-    const [text, ...panels] = views[index];
-    return { text: pool[text], panels: panels.map(([frame, lines]) => ({ ...pool[frame], lines: pool[lines] })) };
+    const [text, code, ...panels] = views[index];
+    return { text: pool[text], code: pool[code], panels: panels.map(([frame, lines]) => ({ ...pool[frame], lines: pool[lines] })) };
   }
 
   function traces(panel, atPaper) {
@@ -21,7 +19,7 @@
       marker: { color: colours.palette[i % colours.palette.length] },
     }));
     const marks = atPaper.lines.map((y, i) => ({
-      x: atPaper.x, y, name: "paper", offsetgroup: i, type: "scatter", showlegend: false,
+      x: atPaper.x, y, name: "at the start", offsetgroup: i, type: "scatter", showlegend: false,
       mode: panel.bars ? "markers" : "lines",
       line: { color: colours.paper, width: 1, dash: "dash" },
       marker: { symbol: "line-ew-open", size: 12, color: colours.paper, line: { width: 2 } },
@@ -54,6 +52,8 @@
     });
     const view = viewAt(inputs.map((input) => input.valueAsNumber));
     reading.textContent = view.text;
+    call.textContent = view.code;
+    call.hidden = !view.code;
     charts.hidden = view.panels.length === 0;
     reading.classList.toggle("no-solution", charts.hidden);
     view.panels.forEach((panel, i) => {
@@ -67,4 +67,20 @@
   // The event comes before the browser has reset the inputs.
   form.addEventListener("reset", () => setTimeout(draw));
   draw();
-})();
+}
+
+const explorer = document.getElementById("explorer");
+if (explorer) explore(explorer, window.EXPLORER);
+
+// Each parameter has its own sliders, which are wired when it is first chosen.
+for (const section of document.querySelectorAll(".priors")) {
+  const menu = section.querySelector("select");
+  const open = () => {
+    for (const part of section.querySelectorAll("[data-parameter]")) {
+      part.hidden = part.dataset.parameter !== menu.value;
+      if (!part.hidden && !part.querySelector("figure")) explore(part, window.PRIORS[section.dataset.file][menu.value]);
+    }
+  };
+  menu.addEventListener("change", open);
+  open();
+}
