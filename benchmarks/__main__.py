@@ -6,29 +6,44 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks.harness import Row
+from benchmarks.harness import Row, figure
+
+# It takes many minutes and every core, so it runs only when asked for, alone, and has options of its own.
+RELEASE = "release"
 
 
 def main(asked: list[str]) -> int:
-    # One thread a side; set before NumPy loads, and inherited by Octave.
+    machine = f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores"
+    if asked[:1] == [RELEASE]:
+        print(f"{machine}\n\n## {RELEASE}\n", flush=True)
+        return 0 if _show(import_module(f"benchmarks.{RELEASE}").run(asked[1:])) else 1
+
+    # One thread a side; set before NumPy loads, and inherited by the peers.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RUMACRO_JOBS"):
         os.environ[variable] = "1"
     os.environ["RUMACRO_QUIET"] = "1"
     files = sorted(Path(__file__).parent.glob("[!_]*.py"))
-    topics = [file.stem for file in files if "\ndef run(" in file.read_text(encoding="utf-8")]
-    if unknown := set(asked) - set(topics):
-        print(f"Unknown benchmark {sorted(unknown)[0]!r}. Choose from: {', '.join(topics)}.", file=sys.stderr)
+    topics = [f.stem for f in files if f.stem != RELEASE and "\ndef run(" in f.read_text(encoding="utf-8")]
+    if unknown := [topic for topic in asked if topic not in topics]:
+        choices = f"Choose any of {', '.join(topics)}; or {RELEASE} alone."
+        print(f"Cannot run {unknown[0]!r}. {choices}", file=sys.stderr)
         return 2
-    print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores, one used")
-    rows: list[Row] = []
+    print(f"{machine}, one used")
+    held = []
     for topic in asked or topics:
         print(f"\n## {topic}\n", flush=True)
-        measured = import_module(f"benchmarks.{topic}").run()
-        print("| Work | Ours | Compared with | Ratio | Target |\n|---|---|---|--:|---|")
-        for row in measured:
-            print(f"| {row.work} | {row.ours} | {row.peer} | {row.ratio:,.1f} | {_target(row)} |", flush=True)
-        rows += measured
-    return 0 if all(row.holds for row in rows) else 1
+        held.append(_show(import_module(f"benchmarks.{topic}").run()))
+    return 0 if all(held) else 1
+
+
+def _show(rows: list[Row]) -> bool:
+    """Print the table, and say whether every row meets its target."""
+    if rows:
+        print("| Work | Ours | Compared with | Ratio | Spread | Target |\n|---|---|---|--:|---|---|")
+    for row in rows:
+        cells = [row.work, row.ours, row.peer, figure(row.ratio), row.spread, _target(row)]
+        print(f"| {' | '.join(cells)} |", flush=True)
+    return all(row.holds for row in rows)
 
 
 def _target(row: Row) -> str:

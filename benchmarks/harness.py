@@ -1,10 +1,40 @@
 """Timing and memory measurements shared by the benchmarks."""
 
+import operator
 import time
 import tracemalloc
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from itertools import product
 from statistics import median
 from typing import NamedTuple
+
+
+def _by_round(operation: Callable[[float, float], float], reflected: bool = False) -> Callable:
+    def method(self: "Measured", other: float) -> "Measured":
+        others = other.rounds if isinstance(other, Measured) else (other,)
+        pairs = (zip if len(others) == len(self.rounds) else product)(self.rounds, others)
+        return Measured(operation(b, a) if reflected else operation(a, b) for a, b in pairs)
+
+    return method
+
+
+class Measured(float):
+    """The median of several rounds. Arithmetic goes round by round, so a ratio knows its spread."""
+
+    __array_priority__ = 1  # a NumPy scalar on the left then defers to the methods here
+    rounds: tuple[float, ...]
+
+    def __new__(cls, rounds: Iterable[float]) -> "Measured":
+        values = tuple(map(float, rounds))
+        self = super().__new__(cls, median(values))
+        self.rounds = values
+        return self
+
+    __add__ = __radd__ = _by_round(operator.add)
+    __mul__ = __rmul__ = _by_round(operator.mul)
+    __sub__, __rsub__ = _by_round(operator.sub), _by_round(operator.sub, reflected=True)
+    __truediv__, __rtruediv__ = _by_round(operator.truediv), _by_round(operator.truediv, reflected=True)
 
 
 class Row(NamedTuple):
@@ -23,16 +53,37 @@ class Row(NamedTuple):
             self.at_most is None or self.ratio <= self.at_most
         )
 
+    @property
+    def spread(self) -> str:
+        rounds = self.ratio.rounds if isinstance(self.ratio, Measured) else ()
+        if len(rounds) < 2:
+            return "measured once"
+        return f"{figure(min(rounds))} to {figure(max(rounds))} in {len(rounds)} rounds"
+
 
 def interleaved(
-    sides: Mapping[str, Callable[[], object]], rounds: int = 7, seconds: float = 0.1
-) -> dict[str, float]:
-    """Median CPU seconds a call of this process, the sides taking turns so that drift hits all alike."""
-    for call in sides.values():
-        call()  # compiles and fills caches
-    batches = {name: max(1, round(seconds / max(_time(call, 1), 1e-6))) for name, call in sides.items()}
-    timings = [{name: _time(call, batches[name]) for name, call in sides.items()} for _ in range(rounds)]
-    return {name: median(timing[name] for timing in timings) for name in sides}
+    sides: Mapping[str, Callable[[], object]],
+    rounds: int = 7,
+    seconds: float = 0.1,
+    elsewhere: Mapping[str, Callable[[int], float]] | None = None,
+) -> dict[str, Measured]:
+    """Median CPU seconds a call, the sides taking turns so that drift hits all alike.
+
+    A side `elsewhere` runs in another process: it takes a number of calls, and returns its seconds a call.
+    """
+    timers = {name: partial(cpu_seconds, call) for name, call in sides.items()} | dict(elsewhere or {})
+    for timer in timers.values():
+        timer(1)  # compiles and fills caches
+    batches = {name: max(1, round(seconds / max(timer(1), 1e-6))) for name, timer in timers.items()}
+    timings = [{name: timer(batches[name]) for name, timer in timers.items()} for _ in range(rounds)]
+    return {name: Measured(timing[name] for timing in timings) for name in timers}
+
+
+def cpu_seconds(call: Callable[[], object], repeats: int = 1) -> float:
+    started = time.process_time()
+    for _ in range(repeats):
+        call()
+    return (time.process_time() - started) / repeats
 
 
 def peak_memory(call: Callable[[], object]) -> int:
@@ -52,8 +103,5 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1e6:.3g} µs"
 
 
-def _time(call: Callable[[], object], repeats: int) -> float:
-    started = time.process_time()
-    for _ in range(repeats):
-        call()
-    return (time.process_time() - started) / repeats
+def figure(ratio: float) -> str:
+    return f"{ratio:,.0f}" if abs(ratio) >= 100 else f"{ratio:#.3g}".rstrip(".")

@@ -10,7 +10,6 @@ Its search is then spread over the paper's two million steps, and ours over only
 import time
 from collections.abc import Callable
 from functools import partial
-from statistics import median
 
 import numpy as np
 
@@ -61,11 +60,11 @@ def _evaluations(dynare: Dynare, found: Search) -> list[Row]:
         "One posterior evaluation": partial(posterior.log_density, found.best.z),
         "Public log_likelihood(Parameters(…), DataFrame)": lambda: log_likelihood(type(p)(**vars(p)), FROZEN),
     }
-    rounds = [
-        interleaved(sides, rounds=1) | {"peer": _seconds(dynare, f"for i = 1:20; {POSTERIOR}; end") / 20}
-        for _ in range(7)
-    ]
-    seconds = {name: median(timings[name] for timings in rounds) for name in rounds[0]}
+
+    def theirs(calls: int) -> float:
+        return _seconds(dynare, f"for i = 1:{calls}; {POSTERIOR}; end") / calls
+
+    seconds = interleaved(sides, seconds=0.3, elsewhere={"peer": theirs})
     peer = f"Dynare on Octave, dsge_likelihood: {duration(seconds['peer'])}"
     return [
         Row(name, duration(seconds[name]), peer, seconds["peer"] / seconds[name], target)

@@ -1,0 +1,185 @@
+"""This checkout against the first release, in wall time on every core: `python -m benchmarks release`.
+
+Both run in this Python, with warm caches. The release runs once, and its log gives Polbin's seconds. Those
+leave out its start-up, which ours include. Leave the machine otherwise idle.
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+from joblib import cpu_count
+
+from benchmarks.harness import Measured, Row
+from rumacro.papers import PAPERS
+
+COMMIT = "3f89358"
+ROOT = Path(__file__).resolve().parents[1]
+MEMORY = 2e9
+POLBIN = "polbin2014"
+# Chains that stop short of their effective draws must not count as fast.
+ESTIMATE = """
+import warnings
+from rumacro import errors, polbin2014
+warnings.simplefilter("error", errors.ConvergenceWarning)
+polbin2014.estimate(priors={"h": ("beta", 0.5, 0.2)})
+"""
+_POLL = 0.2
+
+
+class Usage(NamedTuple):
+    """`busy` is the share of the cores that a command's processes took, and `others` what all else took."""
+
+    seconds: float
+    busy: float
+    others: float
+    memory: int
+    log: str
+
+    def __str__(self) -> str:
+        cores = f"cores {self.busy:.0%} busy (other work {self.others:.0%})"
+        return f"{self.seconds:.1f} s, {cores}, {self.memory / 1e9:.2f} GB"
+
+    def by_paper(self) -> dict[str, int]:
+        return {paper: int(count) for paper, count in re.findall(r"^(\w+) \((\d+) s\):", self.log, re.M)}
+
+
+def run(arguments: Sequence[str] = ()) -> list[Row]:
+    options = _parser().parse_args(arguments)
+    papers = [paper for paper in PAPERS if paper in options.papers]
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = Path(temporary)
+        old = _check_out((options.released or scratch / "released").resolve())
+
+        def notebooks(out: Path, *words: str) -> list[str]:
+            return ["-m", "rumacro", "run", *words, "--out", str(out.resolve())]
+
+        short = {
+            "estimate() with a changed prior, in a new process": (["-c", ESTIMATE], 0.12),
+            f"rumacro run {POLBIN} --exhibits-only": (
+                notebooks(scratch / "exhibits", POLBIN, "--exhibits-only"),
+                0.35,
+            ),
+        }
+        if POLBIN not in papers:
+            short = {}
+        if not options.warm:
+            _measure("Warming ours", ROOT, notebooks(scratch / "quick", *papers, "--quick"))
+            _measure(f"Warming {COMMIT}", old, notebooks(scratch / "old quick", *papers, "--quick"))
+            if short:
+                _measure("Warming estimate()", ROOT, ["-c", ESTIMATE])
+        # The shortest first, so that a failure comes early.
+        repeats = {
+            work: [_measure(work, ROOT, command) for _ in range(options.rounds)]
+            for work, (command, _) in short.items()
+        }
+        ours = _measure("Ours", ROOT, notebooks(options.keep or scratch / "new", *papers))
+        theirs = _measure(COMMIT, old, notebooks(scratch / "old", *papers))
+    print()
+
+    now, before = ours.by_paper(), theirs.by_paper()
+    work, limit = (
+        ("rumacro run", 1.0) if papers == list(PAPERS) else (f"rumacro run {' '.join(papers)}", None)
+    )
+    rows = [Row(work, str(ours), f"{COMMIT}: {theirs}", ours.seconds / theirs.seconds, at_most=limit)]
+    rows += [Row(f"Of that, {p}", f"{now[p]} s", f"{before[p]} s", now[p] / before[p]) for p in papers]
+    for work, usages in repeats.items():
+        typical = sorted(usages)[len(usages) // 2]
+        ratio = Measured(usage.seconds for usage in usages) / before[POLBIN]
+        peer = f"{COMMIT}'s {POLBIN}: {before[POLBIN]} s, once"
+        rows.append(Row(work, str(typical), peer, ratio, at_most=short[work][1]))
+    peak = max(usage.memory for usages in ([ours], *repeats.values()) for usage in usages)
+    work = "Peak resident memory, summed over processes"
+    return [*rows, Row(work, f"{peak / 1e9:.2f} GB", f"{MEMORY / 1e9:g} GB", peak / MEMORY, at_most=1)]
+
+
+def _check_out(folder: Path) -> Path:
+    """The release's files in `folder`, which is new, empty, or already holds them unchanged."""
+    commit = _git(ROOT, "rev-parse", "--verify", f"{COMMIT}^{{commit}}")
+    if folder.is_file():
+        sys.exit(f"{folder} is a file; --released takes a folder.")
+    if not folder.exists() or not any(folder.iterdir()):
+        _git(ROOT, "clone", "--quiet", "--no-checkout", ".", str(folder))
+        _git(folder, "checkout", "--quiet", "--detach", commit)
+    elif (
+        not (folder / ".git").exists()
+        or _git(folder, "rev-parse", "HEAD") != commit
+        or _git(folder, "status", "--porcelain", "--untracked-files=no")
+    ):
+        sys.exit(f"{folder} is not an unchanged checkout of {COMMIT}. Name one, or a new folder.")
+    return folder
+
+
+def _git(folder: Path, *words: str) -> str:
+    try:
+        done = subprocess.run(["git", *words], cwd=folder, capture_output=True, text=True)
+    except FileNotFoundError:
+        sys.exit("This benchmark needs git.")
+    if done.returncode:
+        sys.exit(f"This benchmark needs a clone whose history has {COMMIT}. git says: {done.stderr.strip()}")
+    return done.stdout.strip()
+
+
+def _measure(label: str, checkout: Path, arguments: list[str]) -> Usage:
+    """Run Python on the checkout's code, which the path puts ahead of the installed package."""
+    environment = os.environ | {"PYTHONPATH": str(checkout / "lib")}
+    with tempfile.TemporaryFile() as output:
+        psutil.cpu_percent()
+        started = time.monotonic()
+        command = [sys.executable, *arguments]
+        with subprocess.Popen(
+            command, cwd=checkout, env=environment, stdout=output, stderr=output
+        ) as process:
+            try:
+                cpu, memory = _watch(process)
+            finally:
+                process.terminate()  # only an interrupted one is still there
+        seconds = time.monotonic() - started
+        machine = psutil.cpu_percent() / 100
+        output.seek(0)
+        log = output.read().decode(errors="replace")
+    if process.returncode:
+        sys.exit(f"{label} failed:\n" + "\n".join(log.splitlines()[-20:]))
+    others = max(machine - cpu / seconds / psutil.cpu_count(), 0.0)
+    usage = Usage(seconds, cpu / seconds / cpu_count(), others, memory, log)
+    print(f"- {label}: {usage}", flush=True)
+    return usage
+
+
+def _watch(process: subprocess.Popen) -> tuple[float, int]:
+    """The CPU seconds and the peak of summed memory of a process and its descendants, until it ends.
+
+    They are sampled, because the system credits a parent only with the children that it waits for.
+    """
+    root, spent, peak = psutil.Process(process.pid), {}, 0
+    while process.poll() is None:
+        memory = 0
+        with suppress(psutil.Error):
+            for member in (root, *root.children(recursive=True)):
+                with suppress(psutil.Error), member.oneshot():
+                    spent[member] = sum(member.cpu_times()[:2])
+                    memory += member.memory_info().rss
+        peak = max(peak, memory)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_POLL)
+    return sum(spent.values()), peak
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks release", description=__doc__)
+    add = parser.add_argument
+    add("--released", type=Path, metavar="DIR", help=f"check {COMMIT} out here, or reuse it if it is there")
+    add("--keep", type=Path, metavar="DIR", help="write our full run here, and keep it")
+    add("--warm", action="store_true", help="both checkouts have compiled their kernels: skip the quick runs")
+    add("--rounds", type=int, choices=range(1, 10), default=3, metavar="N", help="of each short command")
+    add("--papers", nargs="+", choices=PAPERS, default=PAPERS, metavar="PAPER", help="default: all")
+    return parser
