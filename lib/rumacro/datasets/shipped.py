@@ -1,5 +1,8 @@
 """The tables in `data/`, as series by period and as tables of regions by year."""
 
+import hashlib
+from pathlib import Path
+
 import pandas as pd
 
 from rumacro.paths import DATA
@@ -11,6 +14,11 @@ _WIDE_REGIONAL = {
     "cpi_level": ("regional_cpi_all_items.csv", {2011: "cpi_dec_2011", 2018: "cpi_dec_2018"}),
     "retail_mln_rub": ("regional_retail.csv", {2015: "retail_2015_mln_rub"}),
 }
+
+
+def checksum(file: Path) -> str:
+    """SHA-256 of one of our text files, whichever line endings a checkout has given it."""
+    return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
 def _read(file: str) -> pd.DataFrame:
