@@ -4,6 +4,15 @@ PAPERS := styrin2024 eliseev2021 polbin2014 ponomareva2012
 # Relative, so that a space in the checkout's path does no harm.
 BIN := .venv/bin
 READY := .venv/.installed
+UV ?= uv
+PLATFORMS := x86_64-unknown-linux-gnu aarch64-unknown-linux-gnu x86_64-apple-darwin aarch64-apple-darwin \
+	x86_64-pc-windows-msvc
+# PyTensor excludes 3.15, and the last numba for Intel Macs excludes 3.14.
+CHECK_PYTHON := import platform, sys; \
+	newest = 13 if (sys.platform, platform.machine()) == ("darwin", "x86_64") else 14; \
+	(3, 11) <= sys.version_info[:2] <= (3, newest) or sys.exit( \
+	"rumacro needs Python 3.11 to 3.%d, and this is %d.%d. Name another, as in: make PYTHON=python3.11" \
+	% (newest, sys.version_info[0], sys.version_info[1]))
 
 .DEFAULT_GOAL := all
 .NOTPARALLEL:
@@ -42,9 +51,15 @@ bench: env ## Speed against Dynare and statsmodels, and scaling
 sbc: env ## Simulation-based calibration of the Polbin and regional samplers
 	$(BIN)/python -m calibration $(ARGS)
 
-lock: ## Rewrite requirements.lock from pyproject.toml (needs uv)
-	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+lock: ## Rewrite requirements.lock from pyproject.toml, and check that each platform has its wheels (needs uv)
+	$(UV) pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.lock
+	@for platform in $(PLATFORMS); do for python in 3.11 3.12 3.13 3.14; do \
+		[ "$$platform $$python" = "x86_64-apple-darwin 3.14" ] && continue; \
+		$(UV) pip compile requirements.lock --no-deps --only-binary :all: --quiet \
+			--python-platform $$platform --python-version $$python > /dev/null \
+			|| { echo "The lock cannot be installed on $$platform with Python $$python." >&2; exit 1; }; \
+	done; done
 
 # The stamp is written last and holds what was installed and where. So an install that failed or was
 # interrupted, a changed lock and a moved checkout all lead to a fresh environment.
@@ -52,7 +67,7 @@ env: ## Create .venv and install the locked packages
 	@wanted="$$(pwd -P; cksum pyproject.toml requirements.lock)"; \
 	if [ "$$wanted" != "$$(cat $(READY) 2>/dev/null)" ] || [ ! -x $(BIN)/rumacro ] || [ ! -x $(BIN)/python ]; then \
 		set -e; \
-		$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rumacro needs Python 3.11 or later: make PYTHON=python3.11")'; \
+		$(PYTHON) -c '$(CHECK_PYTHON)'; \
 		echo "Installing into .venv; this takes a minute or two."; \
 		base="$$($(PYTHON) -c 'import sys; print(sys._base_executable)')"; \
 		rm -f $(READY); \
