@@ -37,7 +37,7 @@ class Settings:
     seed: int = 0
 
 
-def run(out, paper="polbin2014", quick=False, bias=0.0, curves=False, checksum="0a", **settings):
+def run(out, paper="polbin2014", quick=False, bias=0.0, curves=False, checksum="0a", extras=True, **settings):
     """Write the toy's results to `out / paper`, under a real paper's name; returns what it displayed."""
     data, folder, shown = out.with_name(f"{out.name}_data"), out / paper, []
     for name, text in FILES.items():
@@ -49,6 +49,7 @@ def run(out, paper="polbin2014", quick=False, bias=0.0, curves=False, checksum="
         patch.setattr(paths, "DATA", data)
         patch.setenv("RUMACRO_OUTPUT", str(folder))
         patch.setattr("rumacro.report.notebook.display", lambda bundle, **_: shown.append(bundle))
+        patch.setenv("RUMACRO_EXHIBITS_ONLY", "" if extras else "1")
         if not curves:
             patch.setattr("rumacro.report.notebook.specification_curve", lambda _: Figure((0.1, 0.1)))
         chosen = Settings(**settings)
@@ -67,14 +68,17 @@ def _estimate(report, settings, bias):
 
     table = pd.DataFrame({"mode": mode, "mean": mean, "95%": np.quantile(draws[:, 0], 0.95)}, index=["μ"])
     report.table("table_1", table, "Estimates.")
+    card = report.scorecard
+    card.score("table_1", "μ mean", mean, mcse=error)
+    card.score("table_1", "μ mode", mode)
+    if report.exhibits_only:
+        report.finish("It holds in part.")
+        return
     report.table("extra_exact", pd.DataFrame({"value": [0.5, 0.25]}, index=["a", "b"]), "Exact.", mcse=0)
     spread = pd.DataFrame({"s.d.": [draws.std()], "prior": [1.0]}, index=["μ"])
     report.table("extra_spread", spread, "Spread.", mcse=0 * spread[["s.d."]] + (2 * draws.size) ** -0.5)
     report.readings(readings)
     report.highlight("Does it hold? (§2)", f"The mean is {mean:.1f}.")
-    card = report.scorecard
-    card.score("table_1", "μ mean", mean, mcse=error)
-    card.score("table_1", "μ mode", mode)
     card.claim("table_1", "μ is above one", mean > 1, margin=mean - 1, mcse=error)
     card.claim("table_1", "μ is above its mode", mean > mode, margin=mean - mode, mcse=error)
     card.explain("*", "*", "sampling", "They are equal.")

@@ -10,7 +10,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 from rumacro.errors import RumacroError
+from rumacro.isolation import batch_environment
 from rumacro.papers import PAPERS
+from rumacro.runner import memory
 
 __all__ = ["main"]
 
@@ -25,10 +27,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # A polite kill then cleans up as Ctrl-C does.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return int(options.command(options))
+        memory.refuse_too_little()
+        with batch_environment():
+            return int(options.command(options))
     except (RumacroError, OSError) as error:
         print(f"rumacro: {error}", file=sys.stderr)
         return _REFUSED
+    except Exception as error:
+        # At a memory limit, libraries fail in all manner of ways.
+        limited = memory.suspicion(ran_out=isinstance(error, MemoryError))
+        if not (limited or isinstance(error, MemoryError)):
+            raise
+        print(f"rumacro: {type(error).__name__}: {error}\n  {limited or 'Out of memory.'}", file=sys.stderr)
+        return _FAILED
     except KeyboardInterrupt:
         print("rumacro: interrupted; unfinished papers keep their previous results.", file=sys.stderr)
         return _INTERRUPTED
@@ -53,9 +64,7 @@ def _run(options: argparse.Namespace) -> int:
         exports=options.export,
         exhibits_only=options.exhibits_only,
     )
-    # One BLAS thread: our matrices are small, and sums then do not depend on the number of cores.
-    environment = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    environment[EXPORT_VARIABLE] = " ".join(options.export)
+    environment = {EXPORT_VARIABLE: " ".join(options.export)}
     if options.jobs:
         environment[parallel.JOBS_VARIABLE] = str(options.jobs)
     if options.scheduler:
@@ -65,11 +74,14 @@ def _run(options: argparse.Namespace) -> int:
 
 
 def _init(options: argparse.Namespace) -> int:
+    from rumacro.runner.copies import sorted_out
     from rumacro.runner.project import initialise
 
     written, kept = initialise(options.folder)
+    _, outdated = sorted_out(options.folder)
     for file in kept:
-        print(f"kept {file}, which exists")
+        earlier = "is an untouched copy from an earlier release: delete it and repeat this to renew it"
+        print(f"kept {file}, which {earlier if file in outdated else 'exists'}")
     print(f"Wrote {len(written)} files. In {options.folder}, `rumacro run` now uses these copies.")
     return 0
 
@@ -89,7 +101,7 @@ def _site(options: argparse.Namespace) -> int:
     from rumacro.runner.site import publish_site
 
     project = find_project()
-    out = options.out or project.root / "build" / "site"
+    out = options.out or project.build / "site"
     publish_site(project.notebooks, options.results or project.results, out)
     print(f"Open {out / 'index.html'}")
     return 0

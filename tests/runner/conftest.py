@@ -21,7 +21,7 @@ run = {"format": 1, "replication": True, "departures": [], "summary": "It holds.
 
 @pytest.fixture
 def write_notebook(tmp_path):
-    def write(paper, body="pass", **edits):
+    def write(paper, body="pass", extra=None, **edits):
         values = declared(paths.NOTEBOOKS / f"{paper}.ipynb") | edits
         source = "\n".join(f"{name} = {value!r}" for name, value in values.items())
         cells = [
@@ -30,6 +30,7 @@ def write_notebook(tmp_path):
             new_markdown_cell("## Estimation"),
             new_code_cell(body),
         ]
+        cells += [new_code_cell(extra, metadata={"tags": ["extra"]})] if extra else []
         nbformat.write(new_notebook(cells=cells), tmp_path / "notebooks" / f"{paper}.ipynb")
 
     return write

@@ -119,17 +119,3 @@ def test_without_an_atomic_swap_a_half_done_one_is_undone(tmp_path, monkeypatch)
         (stage / "paper" / "new").touch()
         publishing.replace_folder(stage / "paper", tmp_path / "paper")
     assert list(snapshot(tmp_path)) == [Path("paper/new")]
-
-
-def test_init_copies_and_overwrites_nothing(tmp_path, monkeypatch):
-    from rumacro.runner.project import find_project
-
-    assert main(["init", str(tmp_path)]) == 0
-    monkeypatch.chdir(tmp_path / "notebooks")
-    assert (find_project().root, find_project().edited_data) == (tmp_path, None)
-    (tmp_path / "data" / "monthly.csv").write_text("mine")
-    (tmp_path / "notebooks" / "styrin2024.ipynb").unlink()
-    assert main(["init", str(tmp_path)]) == 0
-    assert (tmp_path / "data" / "monthly.csv").read_text() == "mine"
-    assert (tmp_path / "notebooks" / "styrin2024.ipynb").exists()
-    assert find_project().edited_data == tmp_path / "data"

@@ -1,5 +1,6 @@
-"""Posterior summaries and convergence diagnostics: the only module that calls ArviZ."""
+"""Posterior summaries and convergence diagnostics, by ArviZ."""
 
+import json
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -70,8 +71,27 @@ def summarise(data: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
 
 
 def save_draws(data: Any, path: Path) -> None:
-    """Write NetCDF that `arviz.from_netcdf` opens."""
-    data.to_netcdf(str(path))
+    """Write NetCDF that `arviz.from_netcdf` opens. Attributes that it cannot hold become JSON."""
+    groups = {}
+    for name in data.groups():
+        groups[name] = group = data[name].copy()
+        for holder in (group, *group.variables.values()):
+            holder.attrs = _storable(holder.attrs)
+    az.InferenceData(attrs=_storable(data.attrs), **groups).to_netcdf(str(path))
+
+
+def _storable(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    def stored(value: Any) -> Any:
+        is_number = (
+            isinstance(value, int | float | np.number | np.ndarray) and np.asarray(value).dtype.kind in "iuf"
+        )
+        return value if is_number or isinstance(value, str) else json.dumps(value, default=_listed)
+
+    return {name: stored(value) for name, value in attributes.items()}
+
+
+def _listed(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
 def _convergence(chains: NDArray[np.float64]) -> dict[str, float]:
@@ -109,7 +129,7 @@ def leave_one_out(log_densities: NDArray[np.float64]) -> tuple[NDArray[np.float6
     data = az.from_dict(log_likelihood={"y": log_densities})
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Estimated shape parameter of Pareto")
-        result = az.loo(data, pointwise=True, reff=1.0)
+        result = az.loo(data, pointwise=True, reff=1.0, scale="log")
     return result.loo_i.to_numpy(), result.pareto_k.to_numpy()
 
 

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from rumacro.errors import RumacroError
+from rumacro.isolation import pass_over_local_matplotlibrc
 
 Result = TypeVar("Result")
 
@@ -76,7 +77,9 @@ def _back_end(local_workers: int) -> Iterator[None]:
         with connect(address), parallel_config("dask", n_jobs=-1):
             yield
     else:
-        with parallel_config("loky", n_jobs=local_workers, inner_max_num_threads=1):
+        with parallel_config(
+            "loky", n_jobs=local_workers, inner_max_num_threads=1, initializer=pass_over_local_matplotlibrc
+        ):
             yield
 
 

@@ -62,6 +62,13 @@ def departure_notice(departures: list[str]) -> str:
     return f"> **This run is not a replication.** It departs from the paper: {listed}."
 
 
+def why_undefined(changes: list[str], quick: bool) -> str:
+    """For prose that lacks a number, where its notebook gives no reason of its own."""
+    causes = [*changes, *["quick mode"] * quick]
+    given = f"With {'; '.join(causes)}, this" if causes else "This"
+    return f"({given} run has no finite estimate of what is undefined here.)"
+
+
 def verdict(card: pd.DataFrame, exhibits: pd.DataFrame, summary: str, findings: str, table: str) -> str:
     """The top of a notebook; `findings` and their `table` are empty if it ran no readings."""
     made = ", ".join(f"{count} {status}" for status, count in exhibits["status"].value_counts().items())

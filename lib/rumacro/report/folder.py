@@ -1,6 +1,5 @@
 """The files of one paper's results. Only `rumacro run` names a folder, so JupyterLab writes none."""
 
-import hashlib
 import json
 import os
 import platform
@@ -12,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from rumacro import paths
+from rumacro.datasets.shipped import checksum
 from rumacro.errors import DataError
 from rumacro.report.registry import registry_files
 from rumacro.report.scorecard import published_files
@@ -41,7 +41,7 @@ class ResultsFolder:
 
     def write_run(self, paper: str, facts: dict[str, Any], checksums: dict[str, str]) -> None:
         printed = {
-            file.relative_to(paths.DATA).as_posix(): hashlib.sha256(file.read_bytes()).hexdigest()
+            file.relative_to(paths.DATA).as_posix(): checksum(file)
             for file in (*published_files(paper), *registry_files(paper))
         }
         run = {"format": FORMAT_VERSION, "paper": paper, **facts}

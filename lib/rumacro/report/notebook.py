@@ -15,11 +15,11 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from rumacro import paths
-from rumacro.report import closing, findings, ledger, registry, style
+from rumacro.report import closing, departures, findings, ledger, registry, style
 from rumacro.report.curves import specification_curve
 from rumacro.report.folder import EXHIBITS_ONLY_VARIABLE, ResultsFolder, read_table
 from rumacro.report.scorecard import Scorecard
-from rumacro.report.text import exhibit_title, format_cell, plain_markdown, to_csv, to_latex
+from rumacro.report.text import exhibit_title, format_cell, plain_markdown, to_csv, to_latex, without_nan
 
 Status = Literal["computed", "proxy", "restated"]
 
@@ -47,7 +47,7 @@ class Report:
     """The exhibits, scorecard and diagnostics of one run of one paper's notebook.
 
     `settings` is a dataclass whose defaults are the paper's. Any other value but the seed's, a quick
-    run or a replaced series is a departure, and a run with a departure claims no replication.
+    run, a replaced series or STL in place of X-13 is a departure, and then the run claims no replication.
     """
 
     def __init__(
@@ -67,12 +67,12 @@ class Report:
         self._highlights: list[dict[str, str]] = []
         self._summary: list[str] = []
 
-        values, defaults = asdict(settings), asdict(type(settings)())
-        changed = [name for name in values if name != "seed" and values[name] != defaults[name]]
-        self._changes = [f"{name} = {values[name]}" for name in changed]
+        values = asdict(settings)
+        self._changes = departures.of_settings(settings) + departures.of_machine(paper)
         if statistics is not None:
             self._changes += [f"{name} from {file}" for name, file in statistics.replaced.items()]
         self._departures = self._changes + (["quick mode, with short chains and coarse grids"] * quick)
+        self._why_undefined = closing.why_undefined(self._changes, quick)
         self._facts: dict[str, Any] = {
             "replication": not self._departures,
             "departures": self._departures,
@@ -95,12 +95,18 @@ class Report:
         """Whether `rumacro run --exhibits-only` has dropped the cells tagged `extra`."""
         return bool(os.environ.get(EXHIBITS_ONLY_VARIABLE))
 
-    def say(self, markdown: str) -> None:
-        """Show prose whose numbers come from the run."""
+    def say(self, markdown: str, if_undefined: str = "") -> None:
+        """Show prose whose numbers come from the run.
+
+        One that is NaN reads "undefined", and the sentence `if_undefined` follows to say why. By default
+        that names the run's departures, as it does in captions, notes and the summary.
+        """
+        markdown = self._worded(markdown, if_undefined)
         display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
 
-    def highlight(self, section: str, markdown: str) -> None:
+    def highlight(self, section: str, markdown: str, if_undefined: str = "") -> None:
         """Show a short computed sentence, and keep it for docs/findings.md under the heading `section`."""
+        markdown = self._worded(markdown, if_undefined)
         self.say(markdown)
         highlight = {"section": section.lstrip("# "), "text": " ".join(markdown.split())}
         if highlight not in self._highlights:
@@ -122,7 +128,10 @@ class Report:
         choices = registry.registered_choices(self.paper)
         registered = registry.registered_findings(self.paper)
         self._readings = findings.checked(frame, choices, complete=not self._departures)
-        outcomes = findings.outcomes(self._readings, choices, registered, untested or {}, notes)
+        untested, notes = (
+            {name: self._worded(text) for name, text in (texts or {}).items()} for texts in (untested, notes)
+        )
+        outcomes = findings.outcomes(self._readings, choices, registered, untested, notes)
         self._findings = pd.DataFrame([outcome.row() for outcome in outcomes], columns=findings.COLUMNS)
         errors = pd.DataFrame([outcome.row_errors() for outcome in outcomes])
         self._folder.write("readings.csv", to_csv(self._readings, index=False))
@@ -175,7 +184,7 @@ class Report:
             self._folder.write(f"{name}.pdf", _render(figure, format="pdf", metadata={"CreationDate": None}))
         plt.close(figure)
         self.say(_caption(name, caption, status, note))
-        show_png(png, re.sub(r"[$\\{}]|\*\*", "", caption), file=file)
+        show_png(png, re.sub(r"[$\\{}]|\*\*", "", self._in_plain(caption)), file=file)
 
     def needs_data(self, name: str, note: str) -> None:
         """List an exhibit that cannot be made; the note names the missing series."""
@@ -218,7 +227,8 @@ class Report:
             self._check_complete()
         # The causes were established at the paper's parameters and on our data, and hold only there.
         card = self.scorecard.frame(explained=self.as_in_paper)
-        summary = " ".join(filter(None, [summary, *self._summary]))
+        card["note"] = card["note"].map(self._in_plain)
+        summary = self._worded(" ".join(filter(None, [summary, *self._summary])))
         if self.exhibits_only:
             card["cause"] = card["cause"].replace("unexplained", "not examined")
             summary = f"{summary} {closing.EXHIBITS_ONLY}".strip()
@@ -247,6 +257,12 @@ class Report:
             self.say("**Convergence** of each sampler run:")
             _show_html(_html(closing.worst_convergence(runs), 3, True), "Convergence")
 
+    def _worded(self, markdown: str, if_undefined: str = "") -> str:
+        return without_nan(markdown, if_undefined or plain_markdown(self._why_undefined))
+
+    def _in_plain(self, text: str) -> str:
+        return without_nan(text, self._why_undefined)
+
     def _write_table(
         self, file: str, frame: pd.DataFrame, index: bool, mcse: pd.DataFrame | float | None
     ) -> None:
@@ -262,7 +278,7 @@ class Report:
             raise ValueError(f"{name} is no exhibit of {self.paper}; name an addition extra_<what>.")
         if status in ("proxy", "needs data") and not note:
             raise ValueError(f"{name} is marked {status!r}, so its note must name the data.")
-        self._exhibits[name] = (status, file, note)
+        self._exhibits[name] = (status, file, self._in_plain(note))
         return file
 
     def _check_complete(self) -> None:

@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+|inf)([eE][+-]?\d+)?%?")
+# As a format such as "+.1%" writes it; not inside a word, a file's name or a name in backticks.
+_NO_NUMBER = re.compile(r"(?<![\w/\\`])[+\-−]?(nan|<NA>)(?![\w`]|\.\w)%?")
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -41,6 +43,12 @@ def plain_markdown(text: str) -> str:
     """Text that Markdown, HTML and MathJax all leave as it is."""
     inert = re.sub(r"[&<>\\`*_\[\]|~#!@:]", lambda found: f"&#{ord(found[0])};", " ".join(text.split()))
     return inert.replace("$", "<span>&#36;</span>")
+
+
+def without_nan(text: str, why: str) -> str:
+    """Prose with "undefined" for each number that does not exist, and then the sentence `why`."""
+    mended, count = _NO_NUMBER.subn("undefined", text)
+    return f"{mended.replace('undefined to undefined', 'undefined')} {why}" if count else text
 
 
 def to_csv(frame: pd.DataFrame, index: bool = True) -> str:

@@ -12,12 +12,11 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
-from nbclient.exceptions import DeadKernelError
 from papermill.exceptions import PapermillExecutionError
 
 from rumacro.errors import RumacroError
 from rumacro.report.folder import EXHIBITS_ONLY_VARIABLE
-from rumacro.runner import cells, kernel
+from rumacro.runner import cells, kernel, memory
 
 Progress = Callable[[int, int, str], None]
 
@@ -44,10 +43,11 @@ def execute(
     notebook = nbformat.read(source, as_version=4)
     if exhibits_only:
         notebook.cells = [cell for cell in notebook.cells if not cells.is_extra(cell)]
-    section = "the opening"
+    section, watch = "the opening", memory.Watch()
 
     def on_cell_start(cell: Any, cell_index: int) -> None:
         nonlocal section
+        watch.progress = cell_index
         if cell.cell_type == "markdown":
             headings = [line[3:] for line in cell.source.splitlines() if line.startswith("## ")]
             section = headings[-1] if headings else section
@@ -55,7 +55,7 @@ def execute(
 
     # papermill logs a failure as well as raising it, and we report it once.
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, watch.running():
         # An empty IPython folder keeps the user's start-up files out of the results.
         variables = {**os.environ, **environment, "IPYTHONDIR": scratch}
         variables[EXHIBITS_ONLY_VARIABLE] = "1" if exhibits_only else ""
@@ -71,23 +71,33 @@ def execute(
                 language="python",
                 progress_bar=False,
                 start_timeout=300,
-                kernel_manager_class=_kernel_manager(variables),
+                kernel_manager_class=_kernel_manager(variables, watch),
                 shutdown_kernel="immediate",
                 on_cell_start=on_cell_start,
             )
-        except PapermillExecutionError as error:
-            cause = error.evalue if error.ename in _OUR_ERRORS else f"{error.ename}: {error.evalue}"
-            raise NotebookError(f"{source.name}, section “{section}”: {cause}") from None
-        except DeadKernelError:
-            cause = "the kernel died; the machine may have run out of memory."
-            raise NotebookError(f"{source.name}, section “{section}”: {cause}") from None
+        except (PapermillExecutionError, RuntimeError) as error:  # the second, if the kernel dies
+            raise NotebookError(f"{source.name}, section “{section}”: {_cause(error, watch)}") from None
     # papermill swallows Ctrl-C and returns the part that ran.
     if any(cell.metadata.papermill["status"] != "completed" for cell in executed.cells):
         raise KeyboardInterrupt
     return str(nbformat.writes(_cleaned(executed))) + "\n"
 
 
-def _kernel_manager(variables: dict[str, str]) -> type[AsyncKernelManager]:
+def _cause(error: Exception, watch: memory.Watch) -> str:
+    if watch.reached:
+        return f"stopped, as it was stuck at the memory limit of {watch.reached}. {memory.ADVICE}"
+    if not isinstance(error, PapermillExecutionError):
+        cause, ran_out = "the kernel died; the machine may have run out of memory.", True
+    elif error.ename in _OUR_ERRORS:
+        return str(error.evalue)
+    elif error.ename == "TerminatedWorkerError":
+        cause, ran_out = "a worker died; the machine may have run out of memory.", True
+    else:
+        cause, ran_out = f"{error.ename}: {error.evalue}".strip(), error.ename.endswith("MemoryError")
+    return "\n  ".join(filter(None, [cause, memory.suspicion(ran_out)]))
+
+
+def _kernel_manager(variables: dict[str, str], watch: memory.Watch) -> type[AsyncKernelManager]:
     class ThisPython(AsyncKernelManager):
         """Ignores the registered kernels, whose `python3` may be any environment."""
 
@@ -100,6 +110,7 @@ def _kernel_manager(variables: dict[str, str]) -> type[AsyncKernelManager]:
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             await super().start_kernel(**options | {"env": variables})
+            watch.kernel = getattr(self.provisioner, "pid", None)
 
     return ThisPython
 

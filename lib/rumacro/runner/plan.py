@@ -1,5 +1,6 @@
 """Turns a request into a plan, refusing everything that can be refused before a notebook runs."""
 
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -9,10 +10,11 @@ from typing import Any
 
 from rumacro.errors import ParameterError, RumacroError, unknown_name
 from rumacro.papers import PAPERS
+from rumacro.report import departures
 from rumacro.report.folder import read_run
 from rumacro.report.scoreboard import MARK
 from rumacro.runner import cells as notebook_cells
-from rumacro.runner import parameters
+from rumacro.runner import copies, parameters
 from rumacro.runner.project import Project
 
 
@@ -31,6 +33,8 @@ class Plan:
     rewrites_notebooks: bool
     warned: tuple[str, ...] = ()
     """What the user has been told of their data."""
+    root: Path | None = None
+    """The project's folder, which need not be the parent of `out`: results/ may be a link."""
 
 
 def make_plan(
@@ -50,7 +54,7 @@ def make_plan(
     notebooks = {paper: project.notebooks / f"{paper}.ipynb" for paper in papers or PAPERS}
     cells = {paper: parameters.declared(notebook) for paper, notebook in notebooks.items()}
     _check_names([name for name, _ in assignments], cells)
-    data = data or project.edited_data
+    data = data or _own_data(project)
     if "dynare" in exports:
         _check_dynare(notebooks, exhibits_only)
     warned = () if data is None else _check_data(data)
@@ -61,6 +65,9 @@ def make_plan(
         settings = parameters.checked(paper, cell | asked)
         # The reader may have edited the cell itself.
         is_default &= settings == type(settings)() and not any(map(cell.get, parameters.RUN_OPTIONS))
+        for departure in departures.of_machine(paper):
+            is_default = False
+            _tell(f"{paper} uses {departure}. That moves the estimates, so this run leaves results/ alone.")
         overrides = {name: _for_papermill(getattr(settings, name, value)) for name, value in asked.items()}
         if quick:
             overrides["quick"] = True
@@ -73,17 +80,19 @@ def make_plan(
 
     if out is None:
         kind = "exhibits" if exhibits_only else "quick" if quick else "custom"
-        out = project.results if is_default else project.root / "build" / kind
+        out = project.results if is_default else project.build / kind
     out = out.resolve()
     in_results = out.is_relative_to(project.results.resolve())
     if project.owns_notebooks and in_results and not (is_default and out == project.results.resolve()):
         raise RumacroError("Only a full default run writes to results/; give --out another folder.")
+    if project.owns_notebooks and in_results and not os.access(project.notebooks, os.W_OK):
+        raise RumacroError(f"A default run rewrites {project.notebooks}, which is read-only. Use --out DIR.")
     _check_destination(out, list(cells))
     # The scoreboard will also list the papers that do not run now.
     for paper in set(PAPERS) - set(cells):
         if (out / paper / "run.json").exists():
             read_run(out / paper)
-    return Plan(jobs, out, rewrites_notebooks=in_results and project.owns_notebooks, warned=warned)
+    return Plan(jobs, out, in_results and project.owns_notebooks, warned, project.root)
 
 
 def is_generated(page: Path) -> bool:
@@ -92,6 +101,17 @@ def is_generated(page: Path) -> bool:
 
 def _tell(message: str) -> None:
     print(f"rumacro: {message}", file=sys.stderr)
+
+
+def _own_data(project: Project) -> Path | None:
+    """In an `init` folder, the tables that the user has edited or added."""
+    if not (project.root / copies.MARKER).is_file():
+        return None
+    own, outdated = copies.sorted_out(project.root)
+    if outdated:
+        names = ", ".join(file.name for file in outdated)
+        _tell(f"Using today's data in place of your untouched copies from an earlier release: {names}.")
+    return copies.gathered(own, project.build) if own else None
 
 
 def _check_data(data: Path) -> tuple[str, ...]:

@@ -1,14 +1,13 @@
 """The folder whose notebooks run: a checkout, a copy made by `rumacro init`, or the installed package."""
 
-import filecmp
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 from rumacro import paths
 from rumacro.errors import RumacroError
-
-MARKER = ".rumacro"
+from rumacro.runner import copies
+from rumacro.runner.copies import MARKER
 
 
 @dataclass(frozen=True)
@@ -22,6 +21,10 @@ class Project:
         return self.root / "results"
 
     @property
+    def build(self) -> Path:
+        return self.root / "build"
+
+    @property
     def owns_notebooks(self) -> bool:
         """False for the notebooks inside an installed package, which a run never rewrites."""
         return self.notebooks.parent == self.root
@@ -31,8 +34,8 @@ def find_project() -> Project:
     here = Path.cwd()
     for folder in (here, *here.parents):
         if (folder / MARKER).is_file():
-            data = folder / "data"
-            return Project(folder, folder / "notebooks", data if _is_edited(data) else None)
+            own, _ = copies.sorted_out(folder)
+            return Project(folder, folder / "notebooks", folder / "data" if own else None)
     return Project(paths.CHECKOUT or here, paths.NOTEBOOKS)
 
 
@@ -40,25 +43,16 @@ def initialise(folder: Path) -> tuple[list[Path], list[Path]]:
     """Copy the notebooks and statistics into `folder`. Returns the files written and those left alone."""
     if folder.exists() and not folder.is_dir():
         raise RumacroError(f"{folder} is a file; name a folder.")
-    copies = {folder / "notebooks" / file.name: file for file in sorted(paths.NOTEBOOKS.glob("*.ipynb"))}
-    copies |= {folder / "data" / file.name: file for file in sorted(paths.DATA.iterdir()) if file.is_file()}
-    kept = [copy for copy in copies if copy.exists() or copy.is_symlink()]
-    written = [copy for copy in copies if copy not in kept]
+    sources = {folder / "notebooks" / file.name: file for file in sorted(paths.NOTEBOOKS.glob("*.ipynb"))}
+    sources |= {folder / "data" / file.name: file for file in copies.shipped_files()}
+    kept = [copy for copy in sources if copy.exists() or copy.is_symlink()]
+    written = [copy for copy in sources if copy not in kept]
+    folder.mkdir(parents=True, exist_ok=True)
+    copies.record(folder)  # first, so that no copy is ever without its record
     for copy in written:
-        copy.parent.mkdir(parents=True, exist_ok=True)
+        copy.parent.mkdir(exist_ok=True)
         # Through a second name, so that an interrupted copy is never mistaken for the user's file.
         partial = copy.with_name(f".rumacro-{copy.name}")
-        shutil.copyfile(copies[copy], partial)
-        partial.rename(copy)
-    if not (folder / MARKER).exists():
-        (folder / MARKER).write_text("`rumacro run` uses the notebooks and data of this folder.\n")
+        shutil.copyfile(sources[copy], partial)
+        partial.replace(copy)
     return written, kept
-
-
-def _is_edited(data: Path) -> bool:
-    files = [file for file in data.glob("[!.]*") if file.is_file()]
-    shipped = [paths.DATA / file.name for file in files]
-    return not all(
-        ours.exists() and filecmp.cmp(file, ours, shallow=False)
-        for file, ours in zip(files, shipped, strict=True)
-    )

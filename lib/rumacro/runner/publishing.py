@@ -1,21 +1,32 @@
 """Puts finished results in place so that, whatever happens, a reader finds the old or the new ones whole.
 
-Everything is first written to a staging folder on the same disk; what follows is renames alone.
+Everything is first written beside its target, on the same file system; what follows is renames alone.
 """
 
 import ctypes
+import errno
 import os
 import shutil
+import signal
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import psutil
 
+from rumacro.errors import RumacroError
+
 _STAGING = ".rumacro-staging-"
 _PREVIOUS = ".rumacro-previous-"
+# The target is a mount point, or lies in a lower layer of a container's image.
+_IMMOVABLE = (errno.EXDEV, errno.EBUSY)
+
+
+class PartlyPublishedError(RumacroError):
+    """Some targets were replaced and some were not; the message says which."""
 
 
 @contextmanager
@@ -30,17 +41,92 @@ def staging(parent: Path) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def publish(new: Path, target: Path, texts: Mapping[Path, str]) -> None:
+    """Replace a folder, and then the files that describe it, which may lie on other file systems."""
+    with ExitStack() as stack:
+        staged = {}
+        for file, text in texts.items():
+            staged[file] = stack.enter_context(staging(file.resolve().parent)) / file.name
+            staged[file].write_text(text, encoding="utf-8", newline="\n")
+        stack.enter_context(_uninterrupted())
+        replace_folder(new, target)
+        failures = []
+        for file, written in staged.items():
+            try:
+                _replace_file(written, file.resolve())
+            except OSError as error:
+                failures.append(f"{file} ({error.strerror})")
+    if failures:
+        raise PartlyPublishedError(f"{target} is new, but these were not updated: {', '.join(failures)}.")
+
+
 def replace_folder(new: Path, target: Path) -> None:
     """Move `new` to `target`, replacing what is there."""
     if not target.exists():
         new.rename(target)
+    elif target.is_symlink():
+        _replace_contents(new, target)
     elif not _exchange(new, target):
         previous = target.with_name(_PREVIOUS + target.name)
-        target.rename(previous)
+        try:
+            target.rename(previous)
+        except OSError as error:
+            if error.errno not in _IMMOVABLE:
+                raise
+            _replace_contents(new, target)
+            return
         try:
             new.rename(target)
         finally:
             _recover(target.parent)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C and a polite kill take effect afterwards. They only ever interrupt the main thread."""
+    received = []
+    kinds = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = {kind: signal.signal(kind, lambda number, _: received.append(number)) for kind in kinds}
+    try:
+        yield
+    finally:
+        for kind, handler in handlers.items():
+            signal.signal(kind, handler)
+        if received:
+            signal.raise_signal(received[0])
+
+
+def _replace_contents(new: Path, target: Path) -> None:
+    """For a folder that cannot be renamed. All is copied in first, so that a full disk still does no harm."""
+    with staging(target) as stage:
+        copy = Path(shutil.copytree(new, stage / "new"))
+        stale = {file for file in target.iterdir() if file != stage}
+        try:
+            for file in sorted(copy.iterdir()):
+                stale.discard(old := target / file.name)
+                if old.is_dir():
+                    _remove(old)
+                _replace_file(file, old)
+            for file in stale:
+                _remove(file)
+        except OSError as error:
+            raise PartlyPublishedError(f"{target} mixes old and new files ({error}). Run again.") from None
+
+
+def _replace_file(new: Path, target: Path) -> None:
+    try:
+        new.replace(target)
+    except OSError as error:
+        if error.errno not in _IMMOVABLE:
+            raise
+        shutil.copyfile(new, target)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink()
 
 
 def _recover(parent: Path) -> None:

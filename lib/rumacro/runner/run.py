@@ -15,7 +15,7 @@ from rumacro.report import closing, scoreboard
 from rumacro.report.folder import OUTPUT_VARIABLE
 from rumacro.runner.execution import Progress, execute
 from rumacro.runner.plan import Job, Plan, is_generated
-from rumacro.runner.publishing import replace_folder, staging
+from rumacro.runner.publishing import PartlyPublishedError, publish, staging
 
 
 def run(plan: Plan, environment: Mapping[str, str]) -> bool:
@@ -26,7 +26,13 @@ def run(plan: Plan, environment: Mapping[str, str]) -> bool:
         try:
             _run_job(job, plan, environment)
         except (RumacroError, OSError) as error:
-            failures.append(f"{job.paper} failed; its previous results are unchanged.\n  {error}")
+            is_partly = isinstance(error, PartlyPublishedError)
+            state = (
+                "ran, but not all was put in place"
+                if is_partly
+                else "failed; its previous results are unchanged"
+            )
+            failures.append(f"{job.paper} {state}.\n  {error}")
             print(f"{job.paper}: failed", file=sys.stderr)
         else:
             outcomes.append(
@@ -50,28 +56,18 @@ def _run_job(job: Job, plan: Plan, environment: Mapping[str, str]) -> None:
         if not (folder / "run.json").exists():
             raise RumacroError(f"{job.notebook.name} ended without calling report.finish().")
         if not plan.rewrites_notebooks:
-            _write(folder / job.notebook.name, executed)
+            (folder / job.notebook.name).write_text(executed, encoding="utf-8", newline="\n")
         folders = {paper: folder if paper == job.paper else plan.out / paper for paper in PAPERS}
         finished = {paper: path for paper, path in folders.items() if (path / "run.json").exists()}
         texts = {plan.out / "README.md": scoreboard.page(finished)}
         if plan.rewrites_notebooks:
             texts[job.notebook] = executed
-            if (readme := plan.out.parent / "README.md").is_file():
+            root = plan.root or plan.out.parent
+            if (readme := root / "README.md").is_file():
                 texts[readme] = scoreboard.refreshed(readme.read_text(encoding="utf-8"), finished)
-            if is_generated(findings := plan.out.parent / "docs" / "findings.md"):
+            if is_generated(findings := root / "docs" / "findings.md"):
                 texts[findings] = scoreboard.findings_page(finished)
-        staged = {
-            target: _write(stage / str(index), text) for index, (target, text) in enumerate(texts.items())
-        }
-
-        replace_folder(folder, plan.out / job.paper)
-        for target, file in staged.items():
-            file.replace(target)
-
-
-def _write(file: Path, text: str) -> Path:
-    file.write_text(text, encoding="utf-8", newline="\n")
-    return file
+        publish(folder, plan.out / job.paper, texts)
 
 
 def _outcome(folder: Path) -> str:
