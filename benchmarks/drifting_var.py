@@ -15,7 +15,7 @@ from rumacro.datasets import load_statistics
 from rumacro.errors import ConvergenceWarning
 from rumacro.numerics import diagnostics
 from rumacro.numerics.drifting_var import Model, conditionals, sample, smoother, trained_model
-from rumacro.numerics.drifting_var.chain import LEAPFROG_STEPS, SWEEPS_PER_MOVE, Chain, sweep
+from rumacro.numerics.drifting_var.chain import SWEEPS_PER_MOVE, Chain, sweep
 from rumacro.numerics.drifting_var.model import State
 from rumacro.numerics.drifting_var.paths import PathPosterior
 from rumacro.ponomareva2012.data import SPECIFICATIONS, observables
@@ -125,14 +125,15 @@ def _profile(chain: Chain) -> list[Row]:
         chain.rng,
         chain.marginal.model.prior,
     )
-    gains = partial(smoother.filter_gains, model.x, _noise(state), prior.variance, state.drift)
+    gains = partial(smoother.filter_gains, model.x, _noise(state), prior.variance, state.drift, model.width)
     filtered = gains()[:2]
-    weights = smoother.smoothing_weights(model.y, model.x, *filtered)[:2]
-    evaluations = LEAPFROG_STEPS + 1
+    weights = smoother.smoothing_weights(model.y, model.x, *filtered, model.width)[:2]
+    backward = partial(smoother.score, model.x, *filtered, *weights, model.width)
+    evaluations = chain.steps + 1
     parts = {
         "gradients": (evaluations, partial(chain.marginal.evaluate, chain.marginal.position(state))),
         "gradients' filter passes": (evaluations, gains),
-        "gradients' backward passes": (evaluations, partial(smoother.score, model.x, *filtered, *weights)),
+        "gradients' backward passes": (evaluations, backward),
         "Gibbs sweeps": (SWEEPS_PER_MOVE, partial(sweep, model, state, rng)),
         "sweeps' path draws": (SWEEPS_PER_MOVE, lambda: _posterior(model, state).draw(rng)),
         "sweeps' draws of Ω": (SWEEPS_PER_MOVE, partial(conditionals.draw_drift, state.path, prior, rng)),

@@ -6,12 +6,28 @@ decides it, and in its own units where the data do: the partial non-centring of 
 and Sköld (2007).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from rumacro.numerics.compilation import compiled
 from rumacro.numerics.drifting_var.model import Prior
 from rumacro.numerics.drifting_var.products import Array
+
+
+class Layout(NamedTuple):
+    """What the kernels need of a `Bridge` and its prior."""
+
+    dates: NDArray[np.int64]  # for each piece, the date that it sets and the two that it lies between
+    weight: Array  # of the later of those two
+    spread: Array  # the piece's prior size at σ = 1
+    evidence: Array  # (T, n)
+    anchor: Array  # the dates' weights in the level, (T + 1, n)
+    start_mean: Array
+    start_variance: float
+    sigma_scale: float
+    sigma_degrees: float
 
 
 class Bridge:
@@ -24,7 +40,7 @@ class Bridge:
     def __init__(self, prior: Prior, information: Array) -> None:
         periods, n = information.shape
         information = np.vstack([np.full(n, 1 / prior.log_volatility_variance), information])
-        self.prior, self.anchor = prior, information / information.sum(axis=0)
+        self.anchor = information / information.sum(axis=0)
         dates, spans = [(periods, 0, 0)], [(0, periods)]
         for before, after in spans:
             if after - before > 1:
@@ -43,7 +59,9 @@ class Bridge:
             shape = self.spread[piece] * np.interp(span, [before, date, max(after, date + 1)], [0, 1, 0])
             moved = shape @ information[span]
             self.evidence[piece] = shape**2 @ information[span] - moved * (shape @ self.anchor[span])
-        self._layout = self.dates, self.weight, self.spread, self.evidence, self.anchor
+        scalars = map(float, (prior.log_volatility_variance, prior.sigma_scale, prior.sigma_degrees))
+        arrays = self.dates, self.weight, self.spread, self.evidence, self.anchor, prior.log_volatility_mean
+        self.layout = Layout(*arrays, *scalars)
 
     def position(self, sigma: Array, logs: Array) -> Array:
         date, before, after = logs[self.dates.T]
@@ -51,22 +69,11 @@ class Bridge:
         pieces = surprises * np.sqrt(self.evidence + sigma**-2)
         return np.concatenate([np.log(sigma), (self.anchor * logs).sum(axis=0), pieces.ravel()])
 
-    def volatilities(self, position: Array) -> tuple[Array, Array]:
-        """σ and ln h."""
-        return _volatilities(position, *self._layout)
-
-    def log_prior(self, position: Array, logs: Array, by_logs: Array, gradient: Array) -> float:
-        """The log prior. `gradient` takes its gradient, plus `by_logs` (by ln h at dates 1 to T)."""
-        prior = self.prior
-        start = logs[0] - prior.log_volatility_mean, prior.log_volatility_variance
-        sigma = prior.sigma_scale, prior.sigma_degrees
-        return _log_prior(position, *self._layout, *start, *sigma, by_logs, gradient)
-
 
 @compiled
-def _volatilities(
-    position: Array, dates: NDArray[np.int64], weight: Array, spread: Array, evidence: Array, anchor: Array
-) -> tuple[Array, Array]:
+def volatilities(position: Array, layout: Layout) -> tuple[Array, Array]:
+    """σ and ln h."""
+    dates, weight, spread, evidence, anchor = layout[:5]
     periods, n = evidence.shape
     sigma, logs = np.empty(n), np.zeros((periods + 1, n))
     for i in range(n):
@@ -84,25 +91,15 @@ def _volatilities(
 
 
 @compiled
-def _log_prior(
-    position: Array,
-    dates: NDArray[np.int64],
-    weight: Array,
-    spread: Array,
-    evidence: Array,
-    anchor: Array,
-    start_gap: Array,
-    start_variance: float,
-    sigma_scale: float,
-    sigma_degrees: float,
-    by_logs: Array,
-    gradient: Array,
-) -> float:
+def volatility_prior(position: Array, layout: Layout, logs: Array, by_logs: Array, gradient: Array) -> float:
+    """The log prior. `gradient` takes its gradient, plus `by_logs` (by ln h at dates 1 to T)."""
+    dates, weight, spread, evidence, anchor, start_mean, start_variance, sigma_scale, sigma_degrees = layout
     periods, n = evidence.shape
     log_prior, pulls = 0.0, np.empty(periods + 1)
     for i in range(n):
-        log_prior -= start_gap[i] ** 2 / (2 * start_variance)
-        by_level = pulls[0] = -start_gap[i] / start_variance
+        start_gap = logs[0, i] - start_mean[i]
+        log_prior -= start_gap**2 / (2 * start_variance)
+        by_level = pulls[0] = -start_gap / start_variance
         for t in range(periods):
             pulls[t + 1] = by_logs[t, i]
             by_level += by_logs[t, i]

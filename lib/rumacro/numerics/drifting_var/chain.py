@@ -6,17 +6,22 @@ import numpy as np
 from numpy.random import Generator
 from scipy.linalg import lapack
 
+from rumacro.numerics.compilation import compiled
 from rumacro.numerics.drifting_var import conditionals
 from rumacro.numerics.drifting_var.bridge import Bridge
 from rumacro.numerics.drifting_var.jumps import jump
-from rumacro.numerics.drifting_var.marginal import Marginal, Point
+from rumacro.numerics.drifting_var.marginal import Marginal, Point, Terms, evaluate
 from rumacro.numerics.drifting_var.model import Model, State
 from rumacro.numerics.drifting_var.paths import PathPosterior, is_stable
 from rumacro.numerics.drifting_var.products import Array
 
-JUMPS = 5
+# A trajectory lasts about this long, in radians of a standard normal coordinate's orbit. A hard posterior
+# forces small steps, and so gets more of them, and more jumps, up to these numbers.
+DURATION = 3.5
 LEAPFROG_STEPS = 32
-SWEEPS_PER_MOVE = 2
+JUMPS = 5
+STEPS_PER_JUMP = 3
+SWEEPS_PER_MOVE = 1
 # The stability condition refuses many moves, and a slice step goes less far than a fresh path.
 STABLE_SWEEPS_PER_MOVE = 8
 TARGET_ACCEPTANCE = 0.8
@@ -50,6 +55,10 @@ class Chain:
         self.marginal = Marginal(model, noise)
         self.step, self.scales = 0.1, np.ones(self.marginal.size)
 
+    @property
+    def steps(self) -> int:
+        return min(int(np.ceil(DURATION / min(self.step, 1.0))), LEAPFROG_STEPS)
+
     def advance(self) -> tuple[Point, float]:
         """One iteration. Returns where its Hamiltonian move began, and that move's acceptance probability."""
         with np.errstate(all="ignore"):  # a proposal that overflows gives NaN, which every test rejects
@@ -82,7 +91,7 @@ class Chain:
         model, state, rng = self.marginal.model, self.state, self.rng
         root = lapack.dpotrf(state.drift)[0]
         likelihood = PathPosterior(model, state, root).log_likelihood()
-        for _ in range(JUMPS):
+        for _ in range(min(self.steps // STEPS_PER_JUMP + 1, JUMPS)):
             moved, log_ratio = jump(state, model.prior, rng)
             proposed = PathPosterior(model, moved, root).log_likelihood()
             if log_ratio + proposed - likelihood > -rng.standard_exponential():
@@ -91,8 +100,9 @@ class Chain:
             self._adopt(state, root, root)
 
     def _hamiltonian_move(self) -> tuple[Point, float]:
-        start = self.marginal.evaluate(self.marginal.position(self.state))
-        end, acceptance = self._trajectory(start)
+        terms = self.marginal.terms
+        start = evaluate(self.marginal.position(self.state), terms)
+        end, acceptance = self._trajectory(start, terms)
         if self.rng.random() < acceptance:
             unknowns = {name: getattr(end, name) for name in ("drift", "log_volatility", "sigma", "impact")}
             self._adopt(replace(self.state, **unknowns), start.drift_root, end.drift_root)
@@ -112,7 +122,7 @@ class Chain:
         if not model.stable or is_stable(moved.path):
             self.state = moved
 
-    def _trajectory(self, start: Point) -> tuple[Point, float]:
+    def _trajectory(self, start: Point, terms: Terms) -> tuple[Point, float]:
         """Leapfrog steps from a fresh momentum; a random step size avoids resonance and escapes narrows.
 
         With a tangent and a sine for the step, a standard normal coordinate is integrated without error.
@@ -120,17 +130,31 @@ class Chain:
         """
         angle = min(self.step, 1.0) * self.rng.uniform(0.5, 1.4)
         kick, glide = np.tan(angle / 2) * self.scales, np.sin(angle) * self.scales
-        momentum = self.rng.standard_normal(len(kick))
-        energy = momentum @ momentum / 2 - start.log_density
-        point = start
-        for _ in range(LEAPFROG_STEPS):
-            momentum += kick * point.gradient
-            point = self.marginal.evaluate(point.position + glide * momentum)
-            momentum += kick * point.gradient
-            error = momentum @ momentum / 2 - point.log_density - energy
-            if not abs(error) < DIVERGENCE:
-                return start, 0.0
-        return point, float(np.exp(-max(float(error), 0.0)))
+        return _leapfrog(start, self.rng.standard_normal(len(kick)), kick, glide, self.steps, terms)
+
+
+@compiled
+def _leapfrog(
+    start: Point, momentum: Array, kick: Array, glide: Array, steps: int, terms: Terms
+) -> tuple[Point, float]:
+    """Where the steps end, and the probability of accepting that."""
+    point, error = start, 0.0
+    for _ in range(steps):
+        position, error = np.empty(len(momentum)), error + point.log_density
+        for i in range(len(momentum)):
+            push = kick[i] * point.gradient[i]
+            error += push * (momentum[i] + push / 2)
+            momentum[i] += push
+            position[i] = point.position[i] + glide[i] * momentum[i]
+        point = evaluate(position, terms)
+        for i in range(len(momentum)):
+            push = kick[i] * point.gradient[i]
+            error += push * (momentum[i] + push / 2)
+            momentum[i] += push
+        error -= point.log_density
+        if not abs(error) < DIVERGENCE:
+            return start, 0.0
+    return point, np.exp(-max(error, 0.0))
 
 
 def _information(points: list[Point]) -> Array:

@@ -16,7 +16,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from rumacro.numerics.compilation import compiled
-from rumacro.numerics.drifting_var.bridge import Bridge
+from rumacro.numerics.drifting_var.blocks import Width
+from rumacro.numerics.drifting_var.bridge import Bridge, Layout, volatilities, volatility_prior
 from rumacro.numerics.drifting_var.model import Model, State
 from rumacro.numerics.drifting_var.products import Array, product
 from rumacro.numerics.drifting_var.smoother import filter_gains, score, smoothing_weights
@@ -36,6 +37,20 @@ class Point(NamedTuple):
     impact: Array
 
 
+class Terms(NamedTuple):
+    """What the compiled density needs of a `Marginal`."""
+
+    y: Array  # less what the prior mean predicts
+    x: Array
+    initial: Array
+    degrees: Array
+    scale_root: Array
+    precisions: Array
+    impact_variance: float
+    layout: Layout
+    width: Width
+
+
 class Marginal:
     """The coordinates for one model. `noise` (n, n) is a rough size of its forecast errors.
 
@@ -52,10 +67,7 @@ class Marginal:
         self.degrees = prior.drift_degrees - np.arange(float(len(root)))
         self.triangle, self.below = np.tril_indices(len(root), -1), np.tril_indices(n, -1)
         self.bridge = Bridge(prior, np.zeros((periods, n)))
-        first = len(root) * (len(root) + 1) // 2
-        second = first + n * (periods + 2)
-        self.size = second + len(self.below[0])
-        self.parts = slice(first), slice(first, second), slice(second, self.size)
+        self.size = len(root) * (len(root) + 1) // 2 + n * (periods + 2) + len(self.below[0])
 
     def position(self, state: State) -> Array:
         """The coordinates of a state."""
@@ -65,30 +77,55 @@ class Marginal:
         sums = np.exp(state.log_volatility[1:]).sum(axis=0)
         sizes = self.precisions[:, None] * sums + 1 / self.model.prior.impact_variance
         loadings = lapack.dtrtri(state.impact, lower=1, unitdiag=1)[0] * np.sqrt(sizes)
-        volatilities = self.bridge.position(state.sigma, state.log_volatility)
-        return np.concatenate([bartlett[self.triangle], diagonal, volatilities, loadings[self.below]])
+        of_volatility = self.bridge.position(state.sigma, state.log_volatility)
+        return np.concatenate([bartlett[self.triangle], diagonal, of_volatility, loadings[self.below]])
+
+    @property
+    def terms(self) -> Terms:
+        (y, x, prior), layout = (self.model.y, self.model.x, self.model.prior), self.bridge.layout
+        arrays = y - x @ prior.mean, x, prior.variance, self.degrees, self.scale_root, self.precisions
+        return Terms(*arrays, float(prior.impact_variance), layout, self.model.width)
 
     def evaluate(self, position: Array) -> Point:
-        """The log density, up to a constant, and its gradient; NaN where the filter breaks down."""
-        y, x, prior = self.model.y, self.model.x, self.model.prior
-        of_drift, of_volatility, of_impact = self.parts
-        inverse, root, drift = _drift(position[of_drift], self.degrees, self.scale_root)
-        sigma, logs = self.bridge.volatilities(position[of_volatility])
-        variances = np.exp(logs[1:])
-        units = variances, variances.sum(axis=0), self.precisions, prior.impact_variance
-        loadings, noise = _noise(position[of_impact], *units)
+        return evaluate(position, self.terms)
 
-        whiteners, gains, log_determinant = filter_gains(x, noise, prior.variance, drift)
-        r, u, squares = smoothing_weights(y - x @ prior.mean, x, whiteners, gains)
-        by_drift, by_noise = score(x, whiteners, gains, r, u)
 
-        gradient = np.empty_like(position)
-        log_density = log_determinant - squares / 2
-        log_density += _drift_prior(position[of_drift], self.degrees, inverse, root, by_drift, gradient)
-        log_prior, impact, by_logs = _impact_prior(loadings, *units, by_noise, gradient[of_impact])
-        log_density += log_prior
-        log_density += self.bridge.log_prior(position[of_volatility], logs, by_logs, gradient[of_volatility])
-        return Point(position, log_density, gradient, by_logs, root, drift, logs, sigma, impact)
+@compiled
+def evaluate(position: Array, terms: Terms) -> Point:
+    """The log density, up to a constant, and its gradient; NaN where the filter breaks down."""
+    y, x, initial, degrees, scale_root, precisions, impact_variance, layout, width = terms
+    first = len(degrees) * (len(degrees) + 1) // 2
+    second = first + len(width) * (len(y) + 2)
+    of_drift, of_volatility, of_impact = position[:first], position[first:second], position[second:]
+    inverse, root, drift = _drift(of_drift, degrees, scale_root)
+    sigma, logs = volatilities(of_volatility, layout)
+    variances, sums = _variances(logs)
+    loadings, noise = _noise(of_impact, variances, sums, precisions, impact_variance, width)
+
+    whiteners, gains, log_determinant = filter_gains(x, noise, initial, drift, width)
+    r, u, squares = smoothing_weights(y, x, whiteners, gains, width)
+    by_drift, by_noise = score(x, whiteners, gains, r, u, width)
+
+    gradient = np.empty_like(position)
+    log_density = log_determinant - squares / 2
+    log_density += _drift_prior(of_drift, degrees, inverse, root, by_drift, gradient)
+    log_prior, impact, by_logs = _impact_prior(
+        loadings, variances, sums, precisions, impact_variance, by_noise, gradient[second:], width
+    )
+    log_density += log_prior + volatility_prior(of_volatility, layout, logs, by_logs, gradient[first:second])
+    return Point(position, log_density, gradient, by_logs, root, drift, logs, sigma, impact)
+
+
+@compiled
+def _variances(logs: Array) -> tuple[Array, Array]:
+    """h at dates 1 to T, and its sum over them."""
+    periods, n = len(logs) - 1, logs.shape[1]
+    variances, sums = np.empty((periods, n)), np.zeros(n)
+    for t in range(periods):
+        for i in range(n):
+            variances[t, i] = np.exp(logs[t + 1, i])
+            sums[i] += variances[t, i]
+    return variances, sums
 
 
 @compiled
@@ -117,7 +154,7 @@ def _drift_prior(
 ) -> float:
     """The log prior of A; fills in the gradient of prior and likelihood by A's coordinates."""
     k = len(degrees)
-    pull = product(inverse.T, product(root, product(root, by_drift).T.copy()))
+    pull = product(inverse.T, product(root, product(by_drift, root.T.copy())))
     log_prior, at = 0.0, 0
     for i in range(k):
         for j in range(i):
@@ -133,10 +170,10 @@ def _drift_prior(
 
 @compiled
 def _noise(
-    position: Array, variances: Array, sums: Array, precisions: Array, impact_variance: float
+    position: Array, variances: Array, sums: Array, precisions: Array, impact_variance: float, width: Width
 ) -> tuple[Array, Array]:
     """B⁻¹ and R = B⁻¹ diag(h) B⁻¹'."""
-    periods, n = variances.shape
+    periods, n = len(variances), len(width)
     loadings, at = np.zeros((n, n)), 0
     for i in range(n):
         loadings[i, i] = 1.0
@@ -163,9 +200,10 @@ def _impact_prior(
     impact_variance: float,
     by_noise: Array,
     out: Array,
+    width: Width,
 ) -> tuple[float, Array, Array]:
     """The log prior of B⁻¹'s coordinates, B, and the gradient by ln h; `out` takes the coordinates' own."""
-    periods, n = variances.shape
+    periods, n = len(variances), len(width)
     impact, by_loadings, by_sums = np.zeros((n, n)), np.zeros((n, n)), np.zeros(n)
     by_logs, log_prior, at = np.zeros((periods, n)), 0.0, 0
     for i in range(n):

@@ -72,6 +72,11 @@ class Model:
     prior: Prior
     stable: bool = False
 
+    @property
+    def width(self) -> tuple[int, ...]:
+        """n as the kernels take it, so that they are compiled for it."""
+        return (0,) * self.y.shape[1]
+
 
 @dataclass
 class State:

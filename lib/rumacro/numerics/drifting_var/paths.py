@@ -29,7 +29,7 @@ class PathPosterior:
         self.deviations = np.exp(state.log_volatility[1:] / 2)
         noise = _noise(self.loadings, self.deviations)
         self.whiteners, self.gains, self._log_determinant = filter_gains(
-            model.x, noise, model.prior.variance, state.drift
+            model.x, noise, model.prior.variance, state.drift, model.width
         )
         self.size = state.path.size + model.y.size
         self._roots = model.prior.root, self.drift_root, self.loadings, self.deviations
@@ -37,7 +37,7 @@ class PathPosterior:
     def log_likelihood(self) -> float:
         """Of the data with the path integrated out, up to a constant."""
         y, x, prior = self.model.y, self.model.x, self.model.prior
-        squares = smoothing_weights(y - x @ prior.mean, x, self.whiteners, self.gains)[2]
+        squares = smoothing_weights(y - x @ prior.mean, x, self.whiteners, self.gains, self.model.width)[2]
         return self._log_determinant - squares / 2
 
     def outcome(self, disturbances: Array) -> tuple[Array, Array, Array]:
@@ -47,7 +47,7 @@ class PathPosterior:
     def corrected(self, disturbances: Array, y: Array) -> Array:
         """The nearest disturbances that produce the observations `y`."""
         misfit = y - self.outcome(disturbances)[2]
-        r, u, _ = smoothing_weights(misfit, self.model.x, self.whiteners, self.gains)
+        r, u, _ = smoothing_weights(misfit, self.model.x, self.whiteners, self.gains, self.model.width)
         return disturbances + _correction(r, u, *self._roots)
 
     def fitted(self, disturbances: Array) -> tuple[Array, Array]:
