@@ -45,7 +45,9 @@ class Dual:
         return _lift(other) / self
 
     def __pow__(self, exponent: Any) -> "Dual":
-        """A positive value to a power that does not vary."""
+        """A positive value to a power that does not vary, or any value to a whole power."""
+        if isinstance(exponent, int) and exponent > 0:
+            return _chain(self.value**exponent, (exponent * self.value ** (exponent - 1), self))
         power = self.value**exponent
         return _chain(power, (exponent * power / self.value, self))
 
@@ -59,6 +61,13 @@ def exp(x: Any) -> Any:
         return math.e**x
     value = exp(x.value)
     return _chain(value, (value, x))
+
+
+def log(x: Any) -> Any:
+    """The natural logarithm of a number, a `Term` or a `Dual`."""
+    if not isinstance(x, Dual):
+        return x.log() if hasattr(x, "log") else math.log(x)
+    return _chain(log(x.value), (1 / x.value, x))
 
 
 def _lift(x: Any) -> Dual:

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 
 from rumacro.errors import ModelError
-from rumacro.numerics import doubling
+from rumacro.numerics import adjoint, doubling, recursions
 
 _SINGULAR = 1e-12
 
@@ -68,12 +68,24 @@ def log_likelihood(model: StateSpace, data: np.ndarray) -> float:
 
 
 def log_likelihood_quickly(model: StateSpace, data: np.ndarray) -> float:
-    """As `log_likelihood`, which takes over where data are missing or the model is nearly singular.
+    """As `log_likelihood`, compiled. It takes over where the model is nearly singular.
 
     All arrays must be C-contiguous and of floats.
     """
     value = doubling.log_likelihood(*model, data)
+    if not math.isfinite(value):
+        value = recursions.log_likelihood(*model, data)
     return value if math.isfinite(value) else log_likelihood(model, data)
+
+
+def score(model: StateSpace, data: np.ndarray) -> tuple[float, StateSpace, np.ndarray]:
+    """The log likelihood, and its derivatives by each array of the model and by the data."""
+    for kernel in (adjoint.score, recursions.score):
+        value, by_transition, by_measurement, by_error, by_data = kernel(*model, data)
+        if math.isfinite(value):
+            return value, StateSpace(by_transition, by_measurement, by_error), by_data
+    log_likelihood(model, data)  # says what is wrong, if it can
+    raise ModelError("The forecast variance is too nearly singular for the likelihood to have a slope.")
 
 
 def smooth(model: StateSpace, data: np.ndarray) -> Smoothed:
@@ -86,6 +98,14 @@ def smooth(model: StateSpace, data: np.ndarray) -> Smoothed:
         shocks.append(score[model.states :])
     initial_state, path = stationary_covariance(model) @ pull, np.array(shocks[::-1])
     return Smoothed(initial_state, path, propagate(model, initial_state, path))
+
+
+def smooth_quickly(model: StateSpace, data: np.ndarray) -> Smoothed:
+    """As `smooth`, compiled. It takes over where the model is nearly singular."""
+    drivers = recursions.smoothed_drivers(*model, data)
+    if not np.isfinite(drivers).all():
+        return smooth(model, data)
+    return Smoothed(drivers[0, : model.states], drivers[:, model.states :], drivers @ model.measurement.T)
 
 
 def propagate(model: StateSpace, initial_state: np.ndarray, shocks: np.ndarray) -> np.ndarray:

@@ -205,20 +205,21 @@ def revised(
         raise ParameterError("Every parameter is fixed, so there is nothing to estimate.")
     chosen = {name: prior for name, prior in defaults.items() if name not in fixed}
     for name, choice in priors.items():
-        try:
-            chosen[name] = _as_prior(choice).cut(*(bounds or {}).get(name, defaults[name].support))
-        except ParameterError as error:
-            raise ParameterError(f"The prior of {name}, {choice!r}, is impossible. {error}") from None
+        chosen[name] = as_prior(name, choice, *(bounds or {}).get(name, defaults[name].support))
     return chosen
 
 
-def _as_prior(choice: Any) -> Prior:
-    match choice:
-        case Prior():
-            return choice
-        case [str(family), mean, sd] if _is_number(mean) and (_is_number(sd) or sd == "inf"):
-            return from_moments(family, float(mean), float(sd))
-    raise ParameterError('A prior is (family, mean, s.d.), such as ("beta", 0.5, 0.2).')
+def as_prior(name: str, choice: Any, low: float = -math.inf, high: float = math.inf) -> Prior:
+    """A `Prior`, or (family, mean, s.d.), cut to the bounds of the parameter `name`."""
+    try:
+        match choice:
+            case Prior():
+                return choice.cut(low, high)
+            case [str(family), mean, sd] if _is_number(mean) and (_is_number(sd) or sd == "inf"):
+                return from_moments(family, float(mean), float(sd)).cut(low, high)
+        raise ParameterError('A prior is (family, mean, s.d.), such as ("beta", 0.5, 0.2).')
+    except ParameterError as error:
+        raise ParameterError(f"The prior of {name}, {choice!r}, is impossible. {error}") from None
 
 
 def _is_number(value: Any) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from rumacro.numerics.compilation import compiled
 
-_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _INPUT, _CONSTANT = range(7)
+_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _LOG, _INPUT, _CONSTANT = range(8)
 
 # (operation, operand, operand) -> register, in order of evaluation; a repeated expression is found again.
 _Record = dict[tuple[int, Any, Any], int]
@@ -60,6 +60,12 @@ class Term:
     def __rpow__(self, other: Any) -> Any:
         return 1.0 if other == 1 else self._combine(_POWER, other, self)
 
+    def __bool__(self) -> bool:
+        raise TypeError("a parameter's value is not known while a formula is recorded")
+
+    def log(self) -> Any:
+        return self._combine(_LOG, self, self)
+
     __radd__ = __add__
     __rmul__ = __mul__
 
@@ -67,15 +73,15 @@ class Term:
 class Tape:
     """A matrix-valued function of a vector of length `inputs`, ready to replay.
 
-    `function` returns {(row, column): entry}, and must not branch on its argument. `pattern` marks the
-    entries that can differ from zero.
+    `function` returns {(row, column): entry}, and must not branch on its argument. `shape` is by default the
+    least that holds them. `pattern` marks the entries that can differ from zero.
     """
 
     def __init__(
         self,
         function: Callable[[Sequence[Any]], Mapping[tuple[int, int], Any]],
         inputs: int,
-        shape: tuple[int, int],
+        shape: tuple[int, int] | None = None,
     ) -> None:
         record: _Record = {}
         entries = function([Term(record, _INPUT, position) for position in range(inputs)])
@@ -92,11 +98,15 @@ class Tape:
                 steps.append((operation, left, right, register))
         self._steps = np.array(steps[::-1], np.uint32).reshape(-1, 4)
         self._outputs = np.array(outputs, np.uint32).reshape(-1, 3)
-        self.pattern = np.zeros(shape, bool)
+        self.pattern = np.zeros(shape or np.max(list(entries), axis=0) + 1, bool)
         self.pattern[self._outputs[:, 0], self._outputs[:, 1]] = True
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
         return _replay(values, self._registers, self._steps, self._outputs, *self.pattern.shape)
+
+    def gradient(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """The derivative of Σ weights·matrix by each input."""
+        return _rewind(values, self._registers, self._steps, self._outputs, weights)
 
 
 def _register(record: _Record, operand: Any) -> int:
@@ -104,9 +114,7 @@ def _register(record: _Record, operand: Any) -> int:
 
 
 @compiled
-def _replay(
-    values: np.ndarray, constants: np.ndarray, steps: np.ndarray, outputs: np.ndarray, rows: int, columns: int
-) -> np.ndarray:
+def _evaluate(values: np.ndarray, constants: np.ndarray, steps: np.ndarray) -> np.ndarray:
     registers = constants.copy()
     for position in range(len(values)):
         registers[position] = values[position]
@@ -120,10 +128,48 @@ def _replay(
             result = left - right
         elif operation == _DIVIDE:
             result = left / right
-        else:
+        elif operation == _POWER:
             result = left**right
+        else:
+            result = np.log(left)
         registers[steps[step, 3]] = result
-    matrix = np.zeros((rows, columns))
+    return registers
+
+
+@compiled
+def _replay(
+    values: np.ndarray, constants: np.ndarray, steps: np.ndarray, outputs: np.ndarray, rows: int, columns: int
+) -> np.ndarray:
+    registers, matrix = _evaluate(values, constants, steps), np.zeros((rows, columns))
     for entry in range(len(outputs)):
         matrix[outputs[entry, 0], outputs[entry, 1]] = registers[outputs[entry, 2]]
     return matrix
+
+
+@compiled
+def _rewind(
+    values: np.ndarray, constants: np.ndarray, steps: np.ndarray, outputs: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    registers, slopes = _evaluate(values, constants, steps), np.zeros(len(constants))
+    for entry in range(len(outputs)):
+        slopes[outputs[entry, 2]] += weights[outputs[entry, 0], outputs[entry, 1]]
+    for step in range(len(steps) - 1, -1, -1):
+        operation, left, right = steps[step, 0], registers[steps[step, 1]], registers[steps[step, 2]]
+        result, slope = registers[steps[step, 3]], slopes[steps[step, 3]]
+        if slope == 0.0:
+            continue
+        if operation == _MULTIPLY:
+            by_left, by_right = right, left
+        elif operation == _ADD:
+            by_left, by_right = 1.0, 1.0
+        elif operation == _SUBTRACT:
+            by_left, by_right = 1.0, -1.0
+        elif operation == _DIVIDE:
+            by_left, by_right = 1 / right, -result / right
+        elif operation == _POWER:
+            by_left, by_right = right * left ** (right - 1), (result * np.log(left) if left > 0 else 0.0)
+        else:
+            by_left, by_right = 1 / left, 0.0
+        slopes[steps[step, 1]] += slope * by_left
+        slopes[steps[step, 2]] += slope * by_right
+    return slopes[: len(values)]

@@ -58,14 +58,14 @@ def responses(draws: Sequence[Parameters]) -> Responses:
 
 def r_squared(p: Parameters, observables: pd.DataFrame) -> pd.Series:
     """Table 2: one less the smoothed measurement error's sum of squares over the series'."""
-    fitted = kalman.smooth(state_space_quickly(as_vector(p)), as_array(observables)).fitted
+    fitted = kalman.smooth_quickly(state_space_quickly(as_vector(p)), as_array(observables)).fitted
     data = observables[OBSERVABLES]
     return (1 - ((data - fitted) ** 2).sum() / ((data - data.mean()) ** 2).sum())[ENDOGENOUS]
 
 
 def history(p: Parameters, observables: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """For each variable, quarters by `SOURCES`, in per cent. A row adds up to the smoothed value."""
-    smoothed = kalman.smooth(state_space_quickly(as_vector(p)), as_array(observables))
+    smoothed = kalman.smooth_quickly(state_space_quickly(as_vector(p)), as_array(observables))
     parts = 100 * kalman.contributions(all_variables(p), smoothed)
     return {name: pd.DataFrame(parts[..., i], observables.index, SOURCES) for i, name in enumerate(VARIABLES)}
 

@@ -1,17 +1,14 @@
 """From parameters to the first-order system, its state-space form and the likelihood."""
 
-from collections.abc import Sequence
 from functools import cache
 from operator import attrgetter
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rumacro.errors import DataError, ModelError, ParameterError
-from rumacro.numerics import expectations, kalman
-from rumacro.numerics.dual import Dual
+from rumacro.numerics import dsge, expectations, kalman
 from rumacro.numerics.tape import Tape
 from rumacro.polbin2014.equations import IN_LEVELS, Shocks, Variables, conditions, steady_state
 from rumacro.polbin2014.parameters import NAMES, Parameters
@@ -33,8 +30,12 @@ SHOCKS = list(Shocks._fields)
 
 _SIZE = len(Variables._fields)
 _SHAPE = (_SIZE, 3 * _SIZE + len(SHOCKS))
-_OBSERVED = np.array([Variables._fields.index(name) for name in MEASURES.values()])
-_ERRORS = np.array([[name == f"error_{series}" for name in NAMES] for series in OBSERVABLES], float)
+_EXPANSION: dict[str, Any] = {
+    "variables": Variables._fields,
+    "shocks": SHOCKS,
+    "steady_state": lambda p: steady_state(p)._asdict(),
+    "in_levels": IN_LEVELS,
+}
 _values = attrgetter(*NAMES)
 
 
@@ -52,8 +53,8 @@ def jacobian(p: Parameters) -> np.ndarray:
     """The first-order system [lead, current, lag, shock], in log deviations from the steady state."""
     matrix = np.zeros(_SHAPE)
     try:
-        for place, slope in _slopes(_values(p)).items():
-            matrix[place] = slope
+        for row, residual in zip(matrix, dsge.expand(conditions, p, **_EXPANSION).values(), strict=True):
+            row[list(residual.slopes)] = list(residual.slopes.values())
     except ArithmeticError:
         raise ModelError("The steady state overflows at these parameters.") from None
     return matrix
@@ -61,13 +62,13 @@ def jacobian(p: Parameters) -> np.ndarray:
 
 def state_space(p: Parameters) -> kalman.StateSpace:
     """The solved model, by the QZ method. It takes milliseconds, and compiles nothing."""
-    return _observe(expectations.solve(jacobian(p), recorded()[1]), as_vector(p))
+    policy = expectations.solve(jacobian(p), linearised().structure).policy
+    return linearised().observe(policy, np.array([series.error_sd for series in _observed(p).values()]))
 
 
 def state_space_quickly(values: np.ndarray) -> kalman.StateSpace:
     """The same from `as_vector`'s values, unchecked, in microseconds."""
-    tape, structure = recorded()
-    return _observe(expectations.solve_quickly(tape(values), structure), values)
+    return linearised().state_space(values)
 
 
 def all_variables(p: Parameters) -> kalman.StateSpace:
@@ -88,58 +89,40 @@ def log_likelihood(parameters: Parameters, observables: pd.DataFrame) -> float:
         raise ParameterError(f"Expected polbin2014.Parameters, not {type(parameters).__name__}.")
     data = as_array(observables)
     try:
-        return kalman.log_likelihood_quickly(state_space_quickly(as_vector(parameters)), data)
+        return linearised().log_likelihood(as_vector(parameters), data)
     except ModelError as error:
         raise ModelError(f"{error}{_suspects(parameters)}") from None
 
 
 def as_array(observables: pd.DataFrame) -> np.ndarray:
     """The eight series, checked, as the filter takes them."""
-    if not isinstance(observables, pd.DataFrame):
-        raise DataError(f"The observables must be a DataFrame, not {type(observables).__name__}.")
-    if (columns := observables.columns.tolist()) != OBSERVABLES:
-        if wrong := [name for name in OBSERVABLES if columns.count(name) != 1]:
-            raise DataError(f"The observables need exactly one column each for: {', '.join(wrong)}.")
-        observables = observables[OBSERVABLES]
-    data = observables.to_numpy()
-    if data.dtype != float:
-        if wrong := [name for name in OBSERVABLES if observables[name].dtype.kind not in "fiu"]:
-            raise DataError(f"These observables are not numeric: {', '.join(wrong)}.")
-        data = observables.to_numpy(float, na_value=np.nan)
-    data = np.array(data, order="C")
-    if not np.isfinite(data).all() or not len(data):
-        if np.isinf(data).any():
-            row, column = np.argwhere(np.isinf(data))[0]
-            raise DataError(f"{OBSERVABLES[column]} is infinite at {observables.index[row]}.")
-        if np.isnan(data).all():
-            raise DataError("The observables hold no values.")
-    if isinstance(index := observables.index, pd.PeriodIndex):
+    check_quarters(observables)
+    return dsge.as_array(observables, OBSERVABLES)
+
+
+def check_quarters(observables: pd.DataFrame) -> None:
+    if isinstance(index := getattr(observables, "index", None), pd.PeriodIndex):
         ordinals = index.asi8
         if (ordinals[1:] - ordinals[:-1] != 1).any() or not isinstance(index.freq, pd.offsets.QuarterEnd):
             raise DataError("The observables must be consecutive quarters; mark a gap with a row of NaN.")
-    return data
 
 
 @cache
+def linearised() -> dsge.Model:
+    """The model as a formula in the parameters, derived from `conditions` once in each process."""
+    return dsge.linearise(conditions, _observed, parameters=NAMES, **_EXPANSION)
+
+
 def recorded() -> tuple[Tape, expectations.Structure]:
-    """The Jacobian as a formula in the parameters, derived from `conditions` once in each process."""
-    tape = Tape(_slopes, len(NAMES), _SHAPE)
-    return tape, expectations.Structure.of(tape.pattern)
+    """The Jacobian's formula, and its structure."""
+    return linearised().jacobian, linearised().structure
 
 
-def _slopes(values: Sequence[Any]) -> dict[tuple[int, int], Any]:
-    p: Any = SimpleNamespace(**dict(zip(NAMES, values, strict=True)))
-    steady = steady_state(p)._asdict()
-    lead, now, lag = (
-        Variables._make(
-            Dual(level, {column: 1.0 if name in IN_LEVELS else level})
-            for column, (name, level) in enumerate(steady.items(), start=date * _SIZE)
-        )
-        for date in range(3)
-    )
-    shocks = Shocks._make(Dual(0.0, {column: 1.0}) for column in range(3 * _SIZE, _SHAPE[1]))
-    residuals = conditions(lag, now, lead, shocks, p).values()
-    return {(row, column): slope for row, f in enumerate(residuals) for column, slope in f.slopes.items()}
+def _observed(p: Parameters) -> dict[str, dsge.Series]:
+    errors = {name: getattr(p, f"error_{name}") for name in ENDOGENOUS}
+    return {
+        name: dsge.Series(variable, error_sd=errors.get(name, 0.0)) for name, variable in MEASURES.items()
+    }
 
 
 def _suspects(p: Parameters) -> str:
@@ -149,8 +132,3 @@ def _suspects(p: Parameters) -> str:
     extreme = [name for name in [*sizes, "psi_b"] if getattr(p, name) < 1e-5]
     extreme += [name for name in inertia if abs(getattr(p, name)) > 0.999]
     return f" Check {', '.join(f'{name} = {getattr(p, name)}' for name in extreme)}." if extreme else ""
-
-
-def _observe(solution: expectations.Solution, values: np.ndarray) -> kalman.StateSpace:
-    policy, states = solution
-    return kalman.StateSpace(policy.take(states, 0), policy.take(_OBSERVED, 0), _ERRORS.dot(values))

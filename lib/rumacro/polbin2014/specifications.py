@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
-from rumacro.numerics import kalman
+from rumacro.numerics import dsge
 from rumacro.numerics.posterior import Posterior
 from rumacro.numerics.priors import JointPrior, beta, inverse_gamma, normal
-from rumacro.polbin2014.model import ENDOGENOUS, as_array, as_vector, state_space_quickly
-from rumacro.polbin2014.parameters import NAMES, Parameters
+from rumacro.polbin2014.model import ENDOGENOUS, check_quarters, linearised
+from rumacro.polbin2014.parameters import Parameters
 
 # The normal priors are cut at zero, below which each has 0.4% of its mass and the model no meaning.
 PRIORS = {
@@ -64,20 +63,7 @@ class Specification:
         return replace(self.calibration, **{**estimates, **self.fixed})
 
     def posterior(self, observables: pd.DataFrame) -> Posterior:
-        prior = self.prior
-        free = np.array([NAMES.index(name) for name in prior.names])
-        return Posterior(prior, _Likelihood(as_vector(self.parameters({})), free, as_array(observables)))
-
-
-@dataclass(frozen=True)
-class _Likelihood:
-    """The likelihood as a function of the estimated parameters alone."""
-
-    values: np.ndarray
-    free: np.ndarray
-    data: np.ndarray
-
-    def __call__(self, estimates: np.ndarray) -> float:
-        values = self.values.copy()
-        values[self.free] = estimates
-        return kalman.log_likelihood_quickly(state_space_quickly(values), self.data)
+        priors = self.prior.marginals
+        known = {name: value for name, value in vars(self.parameters({})).items() if name not in priors}
+        check_quarters(observables)
+        return dsge.posterior(linearised(), priors, observables, known)
