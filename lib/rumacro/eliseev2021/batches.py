@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-# Enough for the error to be known to about a tenth, and each batch far longer than NUTS remembers.
+# Enough for the error to be known to about a tenth, and each batch far longer than a chain remembers.
 BATCHES = 40
 
 

@@ -1,9 +1,10 @@
 """What a reader can change in the notebook."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from rumacro.validation import check_fields, within
+from rumacro.validation import PriorChoice, added, check_fields, within
 
 
 @dataclass(frozen=True)
@@ -33,5 +34,13 @@ class Settings:
     regional_last_year: int | None = within("[2012, 2018]", None)
     regional_draws: int = within("[100, 100000]", 2000)
 
+    # Other priors, as (family, mean, s.d.), and fixed values, for the estimated parameters of either block.
+    priors: Mapping[str, PriorChoice] = added({})
+    fixed: Mapping[str, float] = added({})
+
     def __post_init__(self) -> None:
         check_fields(self)
+        if self.priors or self.fixed:
+            from rumacro.eliseev2021.revisions import check  # it needs numba, and this module
+
+            check(self.priors, self.fixed)

@@ -4,18 +4,24 @@ Compilation takes far longer than sampling a small model. So keep whatever varie
 `pm.Data`, and pass its new values to `sample`.
 """
 
+import logging
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
-import nutpie
-import pytensor
 from numba.core.errors import NumbaPerformanceWarning
 from numpy.typing import ArrayLike
 
 from rumacro.numerics.parallel import worker_count
+
+# We compile with numba, so PyTensor's warning, as it is imported, that it found no C compiler would mislead.
+logging.getLogger("pytensor.configdefaults").addFilter(lambda record: "g++ not" not in record.getMessage())
+
+import nutpie  # noqa: E402
+import pytensor  # noqa: E402
 
 CHAINS = 4
 
@@ -26,8 +32,14 @@ def compile_model(build: Callable[[], Any]) -> Any:
     PyTensor's C back end is switched off meanwhile: it would serve only for set-up code that runs once,
     and results must not depend on whether the machine has a C compiler.
     """
-    # With fast math, the last digit of a sum can depend on which parts came from the cache.
-    with pytensor.config.change_flags(cxx="", numba__fastmath=False), warnings.catch_warnings():
+    with (
+        # With fast math, the last digit of a sum can depend on which parts came from the cache.
+        pytensor.config.change_flags(cxx="", numba__fastmath=False),
+        # Without a C compiler PyTensor fuses at most 32 operands, NumPy's limit. numba has none, and
+        # an unfused graph has twice the nodes to compile.
+        patch("pytensor.tensor.rewriting.elemwise.elemwise_max_operands_fct", lambda _: 1024),
+        warnings.catch_warnings(),
+    ):
         # Only the C back end links to a BLAS; numba calls SciPy's.
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
         # Advice on PyTensor's generated code, given only while its cache is cold.

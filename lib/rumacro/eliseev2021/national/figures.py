@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -12,16 +11,10 @@ from rumacro.eliseev2021.national.closed_forms import lines
 from rumacro.eliseev2021.national.model import Parameters, multipliers
 from rumacro.eliseev2021.national.modes import Mode, profile
 from rumacro.eliseev2021.national.results import pass_through_draws
+from rumacro.eliseev2021.national.variants import SYMBOLS
 from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
 
-_SYMBOLS = {
-    "delta": "δ",
-    "sigma": "σ",
-    "psi": "ψ",
-    "alpha": "α",
-    "kappa": "κ",
-    "pass-through cpi": "Pass-through to the CPI",
-}
+_SYMBOLS = SYMBOLS | {"pass-through cpi": "Pass-through to the CPI"}
 # name: (x, y, text)
 _BOXES = {
     "households": (1.3, 5.0, "Households\nconsume and supply labour\n(30)–(32)"),
@@ -119,23 +112,18 @@ def two_modes(modes: list[Mode], printed_delta: float) -> Figure:
 def intervals_compared(samples: Mapping[str, pd.DataFrame], printed: Mapping[str, float]) -> Figure:
     """Medians with 50% and 90% intervals of each column, for each set of draws."""
     figure, axes_list = panels(2, 3, height=4.0, sharey=True)
-    long = pd.concat(samples, names=["sample", "draw"]).reset_index("sample")
     colours = [PALETTE[1], *[PALETTE[2]] * (len(samples) - 2), PALETTE[0]]  # the prior is always orange
     for axes, (name, value) in zip(axes_list, printed.items(), strict=True):
-        for width, weight in ((90, 1.5), (50, 5)):
-            sns.pointplot(
-                long.reset_index(drop=True),
-                x=name,
-                y="sample",
-                hue="sample",
-                palette=colours,
-                estimator="median",
-                errorbar=("pi", width),
-                err_kws={"linewidth": weight},
-                markersize=6,
-                legend=False,
-                ax=axes,
-            )
+        q05, q25, median, q75, q95 = np.transpose(
+            [draws[name].quantile([0.05, 0.25, 0.5, 0.75, 0.95]) for draws in samples.values()]
+        )
+        rows = np.arange(len(samples))
+        axes.hlines(rows, q05, q95, colours, linewidth=1.5)
+        axes.hlines(rows, q25, q75, colours, linewidth=5)
+        axes.scatter(median, rows, 60, colours, zorder=3)
+        axes.set_yticks(rows, list(samples))
+        axes.set_ylim(len(samples) - 0.5, -0.5)
+        axes.yaxis.grid(False)
         axes.axvline(value, color=PAPER, linestyle=":", label="The paper's mode")
         axes.set(xlabel=_SYMBOLS[name], ylabel="")
     shared_legend(figure)

@@ -1,86 +1,96 @@
-"""The posterior by NUTS. One compiled PyMC model serves every variant."""
+"""The posterior around one mode, by independence Metropolis-Hastings."""
 
-from dataclasses import dataclass
-from functools import cache
+import math
+from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
-import pymc as pm
-import pytensor.tensor as pt
-from scipy.special import logit
+import xarray as xr
 
+from rumacro.eliseev2021 import sampling
 from rumacro.eliseev2021.national import likelihood
 from rumacro.eliseev2021.national.model import Array
 from rumacro.eliseev2021.national.modes import Mode
-from rumacro.eliseev2021.national.results import blocks
-from rumacro.eliseev2021.national.variants import ESTIMATED, Variant, paper_variants
-from rumacro.numerics import diagnostics, nuts
-
-_CEILING = 100.0  # of sigma, alpha and kappa, over 90 prior standard deviations away
+from rumacro.eliseev2021.national.priors import marginals
+from rumacro.eliseev2021.national.results import stack
+from rumacro.eliseev2021.national.variants import ESTIMATED, PERIODS, Variant
+from rumacro.numerics import diagnostics, independence
 
 
 @dataclass(frozen=True)
 class Posterior:
-    """Arrays (chain, draw) of the elasticities and of each shock's standard deviation, `sd(shock)`."""
+    """Arrays (chain, draw) of the elasticities and of each shock's standard deviation, `sd(shock)`.
+
+    Those of a fixed parameter are all alike. Only Hamiltonian steps can diverge, and we take none.
+    """
 
     draws: dict[str, Array]
-    divergences: int
+    divergences: int = 0
+
+    @classmethod
+    def of(cls, variant: Variant, data: Any) -> "Posterior":
+        """From the result of `estimate`."""
+        found = {name: values.to_numpy() for name, values in data.posterior.items()}
+        found |= {name: np.full_like(found[variant.free[0]], value) for name, value in variant.fixed.items()}
+        return cls({name: found[name] for name in variant.estimable})
 
     @property
     def inference_data(self) -> Any:
         return diagnostics.to_inference_data(self.draws)
 
 
-def build_model() -> pm.Model:
-    """Gamma priors truncated to a box, and the likelihood with the shocks' variances integrated out."""
-    example = _model_data(paper_variants()["BL"], (1.0, _CEILING))
-    with pm.Model(check_bounds=False) as model:
-        data = {name: pm.Data(name, values) for name, values in example.items()}
-        log_theta = pt.log(pm.Uniform("theta", data["low"], data["high"], shape=len(ESTIMATED)))
-        terms = likelihood.Polynomials(*(data[name] for name in likelihood.Polynomials._fields))
-        pm.Potential("prior", likelihood.log_prior(log_theta, data["shape"], data["rate"], backend=pt))
-        pm.Potential("likelihood", likelihood.log_likelihood(log_theta, terms, backend=pt))
-    return model
-
-
 def sample_posterior(mode: Mode, draws: int, seed: int) -> Posterior:
-    """Four chains that start around `mode` and keep delta between the valleys on either side of it.
+    """The draws of `sample_around`."""
+    return Posterior.of(mode.variant, sample_around(mode, draws, seed))
 
-    Starts are twice as dispersed as the mode's Hessian implies. The shocks' standard deviations are then
-    drawn exactly: given the elasticities, S_j / sd_j^2 is chi-squared with T - 1 degrees of freedom.
+
+def sample_around(mode: Mode, draws: int, seed: int) -> Any:
+    """Four chains as ArviZ data, with delta kept between the valleys on either side of `mode`.
+
+    The shocks' standard deviations are integrated out, and then drawn exactly: given the elasticities,
+    S_j / sd_j^2 is chi-squared with T - 1 degrees of freedom.
     """
-    variant, estimates = mode.variant, mode.estimates()
-    data = _model_data(variant, mode.basin)
-    # Where psi is fixed, the likelihood ignores it and the sampler draws it from its prior.
-    centre, error = np.array([estimates.get(name, (0.5, 0.1)) for name in ESTIMATED]).T
-    width = data["high"] - data["low"]
-    share = (centre - data["low"]) / width
-    trace = nuts.sample(
-        _compiled_model(),
-        data,
-        draws=draws,
-        tune=int(np.clip(draws // 2, 300, 2000)),
-        seed=seed,
-        start=lambda rng: rng.normal(logit(share), 2 * error / (width * share * (1 - share))),
+    variant, priors = mode.variant, marginals(mode.variant)
+    moving = {name: priors[name] for name in variant.free}
+    if "delta" in moving:
+        moving["delta"] = replace(moving["delta"], low=mode.basin[0], high=mode.basin[1])
+    terms, constant = likelihood.polynomials(variant, integrated=True), likelihood.log_constant(variant)
+    columns = np.eye(len(ESTIMATED))[[ESTIMATED.index(name) for name in moving]]
+    # A mode may lie on a bound, which the sampler's coordinates put infinitely far away.
+    margins = 0.01 * np.array([min(p.sd, p.high - p.low, 1.0) for p in moving.values()])
+    low, high = np.transpose([prior.support for prior in moving.values()])
+    start = np.clip(columns @ mode.theta, low + margins, high - margins)
+    chains, exact = np.random.SeedSequence(seed).spawn(2)
+    sampled = independence.sample(
+        lambda x: likelihood.log_likelihood(np.log(x) @ columns, terms) + constant,
+        moving,
+        start,
+        draws,
+        chains,
     )
-    theta = trace.posterior["theta"].to_numpy()
-    found = {name: theta[..., ESTIMATED.index(name)] for name in variant.free}
-    parts = [likelihood.sums_of_squares(variant, block) for block in blocks(theta)]
-    rng = np.random.default_rng(seed)
-    for shock in parts[0]:
-        squares = np.concatenate([part[shock] for part in parts]).reshape(theta.shape[:2])
-        found[f"sd({shock})"] = np.sqrt(squares / rng.chisquare(len(variant.design) - 1, squares.shape))
-    return Posterior(found, nuts.divergences(trace))
+
+    found = dict(zip(moving, np.moveaxis(sampled.points, -1, 0), strict=True))
+    log_determinant, squares = likelihood.at_draws(variant, stack(found))
+    points, rng = len(variant.design), np.random.default_rng(exact)
+    log_likelihood = -points * log_determinant
+    for shock, total in squares.items():
+        if (sd := variant.fixed.get(f"sd({shock})")) is None:
+            added, count = likelihood.pseudo_sample(variant, shock)
+            sd = found[f"sd({shock})"] = np.sqrt(
+                (total + added) / rng.chisquare(points + count - 1, total.shape)
+            )
+        log_likelihood -= points * np.log(math.sqrt(2 * math.pi) * sd) + total / (2 * sd**2)
+    log_prior = {name: priors[name].log_density(x) if name in priors else 0 * x for name, x in found.items()}
+    series = variant.observed | {"p": variant.data["p"]}
+    observed = xr.Dataset(
+        {name: ("period", values) for name, values in series.items()}, {"period": list(PERIODS)}
+    )
+    return sampling.inference_data(found, log_prior, {"growth": log_likelihood}, observed, sampled)
 
 
-@cache
-def _compiled_model() -> Any:
-    return nuts.compile_model(build_model)
-
-
-def _model_data(variant: Variant, delta_range: tuple[float, float]) -> dict[str, Any]:
-    ranges = {"delta": delta_range, "psi": (0.0, 1.0)}
-    low, high = np.array([ranges.get(name, (0.0, _CEILING)) for name in ESTIMATED]).T
-    shape, rate = likelihood.gamma_priors(variant)
-    terms = likelihood.polynomials(variant, integrated=True)
-    return terms._asdict() | {"shape": shape, "rate": rate, "low": low, "high": high}
+def __getattr__(name: str) -> Any:
+    # It was released here, and importing PyMC takes seconds.
+    if name != "build_model":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__package__}.pymc_model"), name)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from rumacro.eliseev2021.national.interpolation import Grid
 from rumacro.eliseev2021.national.likelihood import recover_shocks
 from rumacro.eliseev2021.national.model import (
     ENDOGENOUS,
@@ -91,8 +92,9 @@ def contributions(variant: Variant, theta: Array) -> pd.DataFrame:
 
 
 def stack(draws: dict[str, Array]) -> Array:
-    """Draws by name as `theta`, with the elasticities on the last axis; a psi not estimated is 0."""
-    return np.stack([draws.get(name, np.zeros_like(draws["delta"])) for name in ESTIMATED], axis=-1)
+    """Draws by name as `theta`, with the elasticities on the last axis; one that is missing is 0."""
+    zeros = np.zeros_like(next(iter(draws.values())))
+    return np.stack([draws.get(name, zeros) for name in ESTIMATED], axis=-1)
 
 
 def blocks(theta: Array) -> list[Array]:
@@ -109,5 +111,10 @@ def with_expected_signs(variant: Variant, draws: dict[str, Array]) -> dict[str, 
 
 def pass_through_draws(variant: Variant, draws: dict[str, Array]) -> pd.DataFrame:
     """Total pass-through to each price (columns) for each draw, chain after chain."""
-    solutions = (reduced_form(variant.system(block)) for block in blocks(stack(draws)))
-    return pd.concat([pd.DataFrame(pass_through(solution)) for solution in solutions], ignore_index=True)
+    grid = Grid.of(variant)
+    system = variant.system(grid.nodes)
+    at_nodes = pass_through(reduced_form(system))
+    determinant = np.linalg.det(system[..., : len(ENDOGENOUS)])[:, None]
+    ratio = grid.coefficients(determinant * np.column_stack([*at_nodes.values(), np.ones(len(system))]))
+    values = np.vstack([grid.monomials(block) @ ratio for block in blocks(stack(draws))])
+    return pd.DataFrame(values[:, :-1] / values[:, -1:], columns=list(at_nodes))

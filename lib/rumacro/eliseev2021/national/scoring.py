@@ -71,8 +71,8 @@ def at_prior(mode: Mode) -> pd.Series:
     numbers = at_mode(mode)
     numbers[numbers.index.str.startswith("sd(")] = np.nan
     numbers.update(at_point(variant, variant.prior_means, variant.name))
-    for name, mean in zip(ESTIMATED, variant.prior_means, strict=True):
-        numbers.update({f"{name} mode": mean, f"{name} std": variant.priors.get(name, (0, 12**-0.5))[1]})
+    for name, (mean, sd) in variant.prior_moments.items():
+        numbers.update({f"{name} mode": mean, f"{name} std": sd})
     return numbers
 
 

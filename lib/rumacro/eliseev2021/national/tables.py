@@ -97,6 +97,8 @@ def posterior(mode: Mode, ours: pd.Series) -> pd.DataFrame:
     """Table G3 from the scored numbers, with the paper's row under each of ours."""
     sources = {"ours": ours, "paper": published(PAPER).loc["table_G3", "value"]}
     priors = {name: f"gamma({mean:g}, {sd:g})" for name, (mean, sd) in mode.variant.priors.items()}
+    priors |= {name: f"{p.name}({p.mean:g}, {p.sd:g})" for name, p in mode.variant.revised.items()}
+    priors |= dict.fromkeys(mode.variant.fixed, "fixed")
     rows = [
         [name, source, priors.get(name, "uniform"), *(values[f"{name} {what}"] for what in _STATISTICS)]
         for name in mode.estimates()

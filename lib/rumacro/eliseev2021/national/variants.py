@@ -1,16 +1,21 @@
 """The data of Table G2 and the six variants of the estimation, BL and ALT1-ALT5 (Appendix G)."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rumacro.eliseev2021.national.model import Array, Parameters, coefficients
+from rumacro.eliseev2021.national.model import EXOGENOUS, Array, Parameters, coefficients
 from rumacro.eliseev2021.settings import Settings
 
+if TYPE_CHECKING:
+    from rumacro.numerics.priors import Prior
+
 ESTIMATED = ("delta", "sigma", "psi", "alpha", "kappa")
+SYMBOLS = dict(zip(ESTIMATED, "δσψακ", strict=True))
 CALIBRATED = ("gamma_t", "gamma_h", "eta", "xi_f", "gamma_o", "gamma_tb")
 PERIODS = ("2012-2014", "2015-2018")
 QUARTERS = (12, 16)
@@ -51,16 +56,51 @@ class Variant:
     market_capture: bool = True  # if not, psi is 0 and two markup shocks replace the CPI's error
     sign_tests: bool = True  # the paper reports ALT1 and ALT2 at a mode that fails them
     interpolated: bool = True  # 28 quarterly points as in footnote 32, or just the two periods
+    revised: Mapping[str, "Prior"] = field(default_factory=dict)  # overrule `priors`; see `priors.revise`
+    fixed: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def elasticities(self) -> list[str]:
+        return [name for name in ESTIMATED if self.market_capture or name != "psi"]
+
+    @property
+    def shocks(self) -> list[str]:
+        return [name for name in (*EXOGENOUS, "ep") if name in self.observed or name in self.latent]
+
+    @property
+    def estimable(self) -> list[str]:
+        """The elasticities, then each shock's standard deviation."""
+        return self.elasticities + [f"sd({name})" for name in self.shocks]
 
     @property
     def free(self) -> list[str]:
         """The elasticities that are estimated."""
-        return [name for name in ESTIMATED if self.market_capture or name != "psi"]
+        return [name for name in self.elasticities if name not in self.fixed]
+
+    @property
+    def prior_moments(self) -> dict[str, tuple[float, float]]:
+        """Each elasticity's prior mean and standard deviation, before any cut."""
+        given = {
+            "psi": (0.5, 12**-0.5),
+            **self.priors,
+            **{n: (p.mean, p.sd) for n, p in self.revised.items()},
+        }
+        return {
+            name: given[name] if name in self.free else (self.fixed.get(name, 0), 0) for name in ESTIMATED
+        }
 
     @property
     def prior_means(self) -> Array:
         """`theta` before any data."""
-        return np.array([self.priors.get(name, (0.5,))[0] * (name in self.free) for name in ESTIMATED])
+        return np.array([mean for mean, _ in self.prior_moments.values()], dtype=float)
+
+    def completed(self, theta: Array) -> Array:
+        """`theta` with the elasticities that are not estimated at their values."""
+        return np.where(np.isin(ESTIMATED, self.free), theta, self.prior_means)
+
+    def logs(self, theta: Array) -> Array:
+        """log `theta`, but zero for the elasticities that are not estimated, which no system reads."""
+        return np.log(np.where(np.isin(ESTIMATED, self.free), theta, 1.0))
 
     @property
     def latent(self) -> list[str]:
@@ -99,10 +139,10 @@ class Variant:
 
     @cached_property
     def slopes(self) -> tuple[Array, Array]:
-        """[A B] with all elasticities at zero, and its slope in each: it is linear in them."""
-        origin = replace(self.calibration, **dict.fromkeys(ESTIMATED, 0.0))
+        """[A B] with the free elasticities at zero, and its slope in each: it is linear in them."""
+        origin = self.parameters(np.zeros(len(ESTIMATED)))
         constant = coefficients(origin)
-        steps = [replace(origin, **{name: float(name in self.free)}) for name in ESTIMATED]
+        steps = [replace(origin, **{name: 1.0}) if name in self.free else origin for name in ESTIMATED]
         return constant, np.array([coefficients(step) - constant for step in steps])
 
     def system(self, theta: Array) -> Array:
@@ -111,8 +151,7 @@ class Variant:
         return constant + np.tensordot(theta, slopes, axes=1)
 
     def parameters(self, theta: Array) -> Parameters:
-        values = {name: value * (name in self.free) for name, value in zip(ESTIMATED, theta, strict=True)}
-        return replace(self.calibration, **values)
+        return replace(self.calibration, **dict(zip(ESTIMATED, self.completed(theta), strict=True)))
 
     def with_growth(self, **series: ArrayLike) -> "Variant":
         changed = {name: np.asarray(values, dtype=float) for name, values in series.items()}
@@ -137,7 +176,8 @@ def paper_variants(settings: Settings | None = None) -> dict[str, Variant]:
     """BL and ALT1-ALT5.
 
     ALT5 needs the price of tradables relative to the CPI, `p_t`, which the paper does not print.
-    It is taken as unchanged in both periods.
+    It is taken as unchanged in both periods. The settings' `priors` and `fixed` apply to each variant,
+    except where it has a prior of its own.
     """
     settings = settings or Settings()
     anchor = np.array([settings.anchor_2012_2014, settings.anchor_2015_2018])
@@ -153,4 +193,15 @@ def paper_variants(settings: Settings | None = None) -> dict[str, Variant]:
         replace(base, name="ALT4").with_growth(m=anchor + 0.05),
         replace(base, name="ALT5", market_capture=False),
     ]
+    if settings.priors or settings.fixed:
+        variants = [_revised(variant, settings) for variant in variants]
     return {variant.name: variant for variant in variants}
+
+
+def _revised(variant: Variant, settings: Settings) -> Variant:
+    # These need numba, which the explorer does without.
+    from rumacro.eliseev2021.national.priors import revise
+    from rumacro.eliseev2021.revisions import concerning
+
+    open_to_change = [name for name in variant.estimable if variant.priors.get(name) == PRIORS.get(name)]
+    return revise(variant, *concerning(open_to_change, settings.priors, settings.fixed))

@@ -15,8 +15,8 @@ NO_SPATIAL_TERM = "none (λ = 0)"
 
 
 def without_spatial_term(problem: Problem) -> Problem:
-    """The same model with λ held at zero, to within a millionth."""
-    return replace(problem, priors=replace(problem.priors, lambda_bound=1e-6))
+    """The same model with λ held at zero."""
+    return replace(problem, priors=problem.priors.revise(None, {"lambda_t": 0.0}))
 
 
 def simulate(p: Coefficients, x: Regressors, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:

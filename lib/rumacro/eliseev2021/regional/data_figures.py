@@ -32,6 +32,9 @@ _PRICE_STAGES = [
 def draw_density(ax: Axes, values: ArrayLike, fill: bool = False, **style: Any) -> None:
     """A Gaussian kernel density, reflected at the extreme values so that it holds up at a prior's bound."""
     sample = np.ravel(values)
+    if np.ptp(sample) < 1e-12:  # a fixed parameter
+        ax.axvline(sample[0], **style)
+        return
     heights, edges = np.histogram(sample, bins=256, density=True)
     bandwidth = sample.std() * sample.size**-0.2  # Scott's rule
     heights = gaussian_filter1d(heights, bandwidth / (edges[1] - edges[0]), mode="reflect")

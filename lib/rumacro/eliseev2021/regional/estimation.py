@@ -1,30 +1,26 @@
-"""Equation (81) as a PyMC model, sampled by NUTS.
-
-Observations, spatial matrix and priors are all data of one model, so it is compiled once a process.
-
-The intercept μ_T loses its identification as λ nears 1, a funnel in which NUTS diverges. Given the
-other parameters it is exactly a truncated normal, so the model integrates it out and `estimate` then
-draws it from that distribution. The joint posterior is unchanged.
-"""
+"""A regional problem, and its posterior by independence Metropolis-Hastings."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
+from importlib import import_module
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-import pymc as pm
-from scipy import stats
+import xarray as xr
 
+from rumacro.datasets import geography
+from rumacro.eliseev2021 import sampling
 from rumacro.eliseev2021.regional import equations
 from rumacro.eliseev2021.regional.equations import NAMES, Coefficients, Regressors
-from rumacro.eliseev2021.regional.priors import MARKUP_BOUND, Priors
+from rumacro.eliseev2021.regional.likelihood import Likelihood
+from rumacro.eliseev2021.regional.priors import Priors
 from rumacro.errors import ModelError
-from rumacro.numerics import diagnostics, nuts
-from rumacro.numerics.spatial import innovations, real_eigenvalues
+from rumacro.numerics import diagnostics, independence
+from rumacro.numerics.priors import normal
+from rumacro.numerics.spatial import real_eigenvalues
 
-TUNING_STEPS = 600
+TUNING_STEPS = independence.PILOT // independence.CHAINS
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +39,7 @@ class Problem:
             )
 
     def data(self) -> dict[str, np.ndarray]:
-        """The model's `pm.Data`, packed in two arrays because each one adds to the compilation."""
+        """The PyMC model's `pm.Data`, packed in two arrays because each one adds to the compilation."""
         x, priors = self.regressors, self.priors
         own = np.array([self.goods_inflation, x.services_inflation, x.relative_cost])
         return {
@@ -59,18 +55,28 @@ class Fit:
     problem: Problem
     trace: Any
 
-    @property
+    @cached_property
     def draws(self) -> Coefficients:
-        """Each parameter's draws, (chain, draw)."""
-        return Coefficients(*(self.trace.posterior[name].to_numpy() for name in NAMES))
+        """Each parameter's draws, (chain, draw); those of a fixed one are all alike."""
+        found = {name: values.to_numpy() for name, values in self.trace.posterior.items()}
+        shape = next(iter(found.values())).shape
+        return Coefficients(
+            **found, **{name: np.full(shape, x) for name, x in self.problem.priors.fixed.items()}
+        )
 
     @property
     def divergences(self) -> int:
-        return nuts.divergences(self.trace)
+        """Only Hamiltonian steps can diverge, and we take none."""
+        return 0
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        return diagnostics.summarise(self.trace, list(NAMES))
+        """A fixed parameter has no spread, no error and no diagnostics."""
+        table = diagnostics.summarise(self.trace).reindex(NAMES)
+        for name, value in self.problem.priors.fixed.items():
+            table.loc[name, table.columns.str.contains("sd|mcse")] = 0.0
+            table.loc[name, ["mean", "q05", "median", "q95"]] = value
+        return table
 
     def regional_markups(self) -> np.ndarray:
         """φ_T at each draw, (chain, draw, region)."""
@@ -78,81 +84,49 @@ class Fit:
         return equations.regional_markup(by_region, self.problem.regressors, self.problem.goods_inflation)
 
 
-def build_model(problem: Problem) -> pm.Model:
-    """The priors of Table 2 and the likelihood of (81), integrated over μ_T."""
-    n = len(problem.weights)
-    with pm.Model(check_bounds=False) as model:
-        regional, national = (_rows(name, values) for name, values in problem.data().items())
-        *vectors, eigenvalues = regional
-        *costs, eta_a, eta_b, gamma_a, gamma_b, theta_shape, theta_rate, lambda_bound, sigma_scale = national
-        p = Coefficients(
-            eta=pm.Beta("eta", eta_a, eta_b),
-            gamma_h=pm.Beta("gamma_h", gamma_a, gamma_b),
-            theta_n=pm.Gamma("theta_n", theta_shape, theta_rate),
-            xi_rb=pm.Uniform("xi_rb", 0, 1),
-            mu_t=0,
-            lambda_t=pm.Uniform("lambda_t", -lambda_bound, lambda_bound),
-            sigma_eps=pm.HalfCauchy("sigma_eps", sigma_scale),
-        )
-        # (81) is linear in the data, so Wφ is the markup computed from the neighbours' averages.
-        markup, neighbours_markup = (
-            equations.regional_markup(p, Regressors(services, cost, *costs), goods)
-            for goods, services, cost in (vectors[:3], vectors[3:])
-        )
-        shocks = markup - p.lambda_t * neighbours_markup  # (74)
-        total, squares = shocks.sum(), (shocks**2).sum()
-        # The density at the best μ_T, which centres the shocks, ...
-        variance = p.sigma_eps**2
-        density = -(n * np.log(2 * np.pi * variance) + (squares - total**2 / n) / variance) / 2
-        # ... the Jacobian |I − λW| / weight^n from goods inflation to shocks, ...
-        jacobian = np.log(1 - p.lambda_t * eigenvalues).sum() - n * np.log(equations.producer_weight(p))
-        # ... and the integral of the bell curve in μ_T over its uniform prior.
-        pm.Potential("likelihood", density + jacobian + _log_prior_average(*_intercept(p, total / n, n)))
-    return model
-
-
 def estimate(problem: Problem, draws: int, seed: int, tune: int = TUNING_STEPS) -> Fit:
-    """Four chains of `draws` each."""
-    trace = nuts.sample(
-        compiled_model(len(problem.weights)), problem.data(), draws=draws, tune=tune, seed=seed
+    """Four chains of `draws` each, converged or not; each round of tuning takes `tune` candidates a chain."""
+    likelihood = Likelihood(problem.goods_inflation, problem.regressors, problem.weights)
+    priors, marginals = problem.priors, problem.priors.marginals()
+    # The sampler moves in μ_T's score, and has a stand-in for the half-Cauchy, which `evaluate` takes out.
+    moving = marginals | ({"mu_t": normal(0, 1)} if "mu_t" in marginals else {})
+
+    def evaluate(points: np.ndarray) -> tuple[Coefficients, np.ndarray]:
+        constants = {name: np.full(len(points), value) for name, value in priors.fixed.items()}
+        p = Coefficients(**dict(zip(moving, np.ascontiguousarray(points.T), strict=True)), **constants)
+        mu_t, fit = (
+            likelihood.with_intercept(p, marginals["mu_t"]) if "mu_t" in moving else (p.mu_t, likelihood(p))
+        )
+        if not priors.is_changed("sigma_eps"):
+            fit += priors.log_density("sigma_eps", p.sigma_eps) - moving["sigma_eps"].log_density(p.sigma_eps)
+        return p._replace(mu_t=mu_t), fit
+
+    start = {name: prior.quantile(np.array(0.5)) for name, prior in moving.items()}
+    if not priors.is_changed("sigma_eps"):
+        start["sigma_eps"] = 2 * problem.goods_inflation.std() + 1e-6
+    pilot = independence.CHAINS * tune
+    sampled = independence.sample(
+        lambda x: evaluate(x)[1], moving, np.array([*start.values()]), draws, seed, pilot
     )
-    trace.posterior["mu_t"] = 0 * trace.posterior["eta"]
-    fit = Fit(problem, trace)
-    shocks = innovations(fit.regional_markups(), problem.weights, fit.draws.lambda_t)
-    centre, sd = _intercept(fit.draws, shocks.mean(axis=-1), len(problem.weights))
-    low, high = (-MARKUP_BOUND - centre) / sd, (MARKUP_BOUND - centre) / sd
-    trace.posterior["mu_t"] += stats.truncnorm.rvs(
-        low, high, centre, sd, random_state=np.random.default_rng(seed)
+
+    p, shape = evaluate(sampled.points.reshape(-1, len(moving)))[0], sampled.points.shape[:2]
+    posterior = {name: getattr(p, name).reshape(shape) for name in moving}
+    log_prior = {name: priors.log_density(name, values) for name, values in posterior.items()}
+    log_likelihood = {"goods_inflation": likelihood(p).reshape(shape)}
+    return Fit(
+        problem, sampling.inference_data(posterior, log_prior, log_likelihood, _observed(problem), sampled)
     )
-    return fit
 
 
-def _rows(name: str, values: np.ndarray) -> list[Any]:
-    data = pm.Data(name, values)
-    return [data[row] for row in range(len(values))]
+def _observed(problem: Problem) -> xr.Dataset:
+    series = {"goods_inflation": problem.goods_inflation, **problem.regressors._asdict()}
+    observed = xr.Dataset({name: (("region",) * np.ndim(values), values) for name, values in series.items()})
+    codes = geography.regions().index
+    return observed.assign_coords(region=list(codes)) if len(codes) == len(problem.weights) else observed
 
 
-def _intercept(p: Coefficients, mean_shock: Any, n: int) -> tuple[Any, Any]:
-    """Centre and s.d. of the likelihood in μ_T, from the mean shock at μ_T = 0; (I − λW)1 = (1 − λ)1."""
-    return mean_shock / (1 - p.lambda_t), p.sigma_eps / ((1 - p.lambda_t) * np.sqrt(n))
-
-
-def _log_prior_average(centre: Any, sd: Any) -> Any:
-    """The log of the mean of exp(−(μ_T − centre)² / 2sd²) under μ_T's uniform prior."""
-    near, far = ((abs(centre) + side * MARKUP_BOUND) / (sd * np.sqrt(2)) for side in (-1, 1))
-    # erfc underflows far in the tail, where a chain may start. Past 20 (a density of e⁻⁴⁰⁰) we follow its
-    # leading term, exp(−x²).
-    excess = pm.math.maximum(near - 20, 0)
-    mass = pm.math.erfc(near - excess) - pm.math.erfc(far - excess)
-    return np.log(sd * np.sqrt(np.pi / 2) * mass / (2 * MARKUP_BOUND)) - excess * (2 * near - excess)
-
-
-@cache
-def compiled_model(regions: int) -> Any:
-    """The model, built on placeholders so that no fit's starting points depend on an earlier fit."""
-    nothing, everyone = np.zeros(regions), np.full((regions, regions), 1 / regions)
-    placeholder = Problem(nothing, Regressors(nothing, nothing, 0, 0, 0), everyone, Priors())
-    # Without a C compiler PyTensor fuses at most 32 operands, NumPy's limit. numba has none, and
-    # an unfused graph has twice the nodes to compile.
-    with patch("pytensor.tensor.rewriting.elemwise.elemwise_max_operands_fct", lambda _: 1024):
-        return nuts.compile_model(lambda: build_model(placeholder))
+def __getattr__(name: str) -> Any:
+    # These were released here, and importing PyMC takes seconds.
+    if name not in ("build_model", "compiled_model"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__package__}.pymc_model"), name)

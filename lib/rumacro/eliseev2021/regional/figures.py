@@ -48,10 +48,10 @@ def priors_and_posteriors(fit: Fit, printed: pd.Series) -> Figure:
     priors = fit.problem.priors.distributions()
     for ax, name, draws in zip(axes, NAMES, fit.draws, strict=True):
         draw_density(ax, draws, fill=True, color=_POSTERIOR, label="posterior")
-        prior = priors[name]
-        low, high = (0, 1.5 * draws.max()) if name == "sigma_eps" else prior.ppf([1e-4, 1 - 1e-4])
-        grid = np.linspace(low, high, 200)
-        ax.plot(grid, prior.pdf(grid), color=_PRIOR, label="prior")
+        if name not in fit.problem.priors.fixed:
+            low, high = (0, 1.5 * draws.max()) if name == "sigma_eps" else priors[name].ppf([1e-4, 1 - 1e-4])
+            grid = np.linspace(low, high, 200)
+            ax.plot(grid, priors[name].pdf(grid), color=_PRIOR, label="prior")
         ax.axvline(printed[f"{name} mean"], color=PAPER, ls="--", label="paper's mean")
         span = printed[f"{name} q05"], printed[f"{name} q95"]
         ax.axvspan(*span, color=PAPER, alpha=0.1, lw=0, label="paper's 90% interval")
@@ -67,7 +67,8 @@ def posteriors_by_matrix(fits: Mapping[str, Fit]) -> Figure:
             draw_density(ax, draws, color=colour, label=MATRICES[matrix])
     # μ_T has long thin tails where λ_T nears 1, which would squeeze all five curves into a spike.
     pooled = np.ravel([fit.draws.mu_t for fit in fits.values()])
-    axes[NAMES.index("mu_t")].set_xlim(*np.quantile(pooled, [0.005, 0.995]))
+    if np.ptp(pooled) > 0:
+        axes[NAMES.index("mu_t")].set_xlim(*np.quantile(pooled, [0.005, 0.995]))
     _legend_in_spare_panel(figure)
     return figure
 

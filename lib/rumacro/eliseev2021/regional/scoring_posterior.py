@@ -24,6 +24,7 @@ from rumacro.report.verdicts import ABOUT
 _PRIOR_DRAWS = 20_000
 _PERMUTATIONS = 9999  # of `spatial.morans_p_value`
 _CORSETTI_DEDOLA = 0.46
+_ROUND_OFF = 1e-12  # all the spread that fixed parameters leave
 _MAIN = "districts_moscow"
 
 _Key = tuple[str, str]
@@ -138,7 +139,8 @@ def _gap_closed(p: Coefficients, eta: float) -> float:
 def _of_the_posterior(p: Coefficients, fit: Fit, prior: pd.DataFrame, gamma_t: float) -> _Claims:
     priors = fit.problem.priors.distributions()
     direct = pass_through_draws(p, gamma_t)
-    moved = max(abs(getattr(p, name).mean() - priors[name].mean()) / priors[name].std() for name in NAMES[:3])
+    tight = [name for name in NAMES[:3] if name not in fit.problem.priors.fixed]
+    moved = max((abs(getattr(p, n).mean() - priors[n].mean()) / priors[n].std() for n in tight), default=0.0)
     low, high = np.quantile(p.mu_t, [0.05, 0.95])
     overstated = gamma_t * (1 - p.gamma_h.mean()) - direct["CPI"].mean()
     rise = direct.mean() - prior.mean()
@@ -191,11 +193,11 @@ def _of_the_matrices(draws: Mapping[str, Coefficients], gamma_t: float) -> _Clai
     means = pd.DataFrame({name: [x.mean() for x in p] for name, p in draws.items()}, index=NAMES).T
     sigma = means["sigma_eps"]
     low, high = np.transpose([np.quantile(x, [0.05, 0.95]) for x in draws[_MAIN]])
-    inside = np.minimum(means - low, high - means) / (high - low)
+    inside = (np.minimum(means - low, high - means) / (high - low)).loc[:, high > low]
     lowest = [np.quantile(p.lambda_t, 0.025) for p in draws.values()]
     direct = {name: equations.direct_pass_through(p, gamma_t) for name, p in draws.items()}
     span = max(
-        np.ptp([each[prices].mean() for each in direct.values()]) / main.std()
+        np.ptp([each[prices].mean() for each in direct.values()]) / (main.std() + _ROUND_OFF)
         for prices, main in direct[_MAIN].items()
     )
     return {

@@ -1,10 +1,12 @@
 """Tables 1 to 4, D4 and F1, and summaries of the extra fits."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rumacro.eliseev2021.regional.distributions import Frozen, Point
 from rumacro.eliseev2021.regional.equations import MEANINGS, SYMBOLS, Coefficients, direct_pass_through
 from rumacro.eliseev2021.regional.estimation import Fit
 from rumacro.eliseev2021.regional.observations import Observations
@@ -50,7 +52,7 @@ def correlations(observations: Observations) -> pd.DataFrame:
 def prior_table(priors: Priors) -> pd.DataFrame:
     """Table 2."""
     rows = {
-        name: (MEANINGS[name], _FAMILIES[prior.dist.name], prior.mean(), prior.std(), *prior.support())
+        name: (MEANINGS[name], _family(prior), prior.mean(), prior.std(), *prior.support())
         for name, prior in priors.distributions().items()
     }
     columns = ["meaning", "distribution", "mean", "s.d.", "lower bound", "upper bound"]
@@ -97,6 +99,10 @@ def estimates_beside_the_papers(printed: pd.Series, fits: Mapping[str, Fit]) -> 
         columns[f"{label}, paper"] = pd.Series({name: printed[f"{name} {statistic}"] for name in SYMBOLS})
         columns |= {f"{label}, {name}": fit.summary[statistic] for name, fit in fits.items()}
     return _by_symbol(pd.DataFrame(columns))
+
+
+def _family(prior: Any) -> str:
+    return prior.family if isinstance(prior, Frozen | Point) else _FAMILIES[prior.dist.name]
 
 
 def _by_symbol(table: pd.DataFrame) -> pd.DataFrame:
