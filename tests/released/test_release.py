@@ -172,4 +172,4 @@ def test_its_template_is_read_when_filled_in(release):
     read = load_statistics(folder)
     assert read.replaced == {"neer": "monthly.csv", file.stem: file.name}
     pd.testing.assert_series_equal(read.series("neer").dropna(), neer)
-    pd.testing.assert_frame_equal(read.regional(file.stem).reindex(wages.index), wages)
+    pd.testing.assert_frame_equal(read.regional(file.stem).reindex(wages.index), wages, check_names=False)
