@@ -196,7 +196,8 @@ class _Text:
 
     def steady_state(self) -> str:
         definitions = [(symbol, f) for f, symbol in self.derived.items()] + list(self.steady.items())
-        lines, names = [], {}
+        lines = []
+        names: dict[Formula, str] = {}
         for symbol, f in [*sorted(definitions, key=lambda item: _size(item[1])), *self.means.items()]:
             lines.append(f"{symbol} = {f.naming(names)}")
             if f in self.derived or f in self.settled:
