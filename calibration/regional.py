@@ -27,7 +27,6 @@ def run(replications: int, seed: int) -> pd.DataFrame:
     """Ranks of the seven parameters, and of the sum of squared standardised shocks.
 
     The last depends on the data, so it fails a sampler that returns the prior (Modrák et al., 2025).
-    Replications share one compiled model, whose chains already run in parallel.
     """
     regressors, weights = observe(load_statistics()).regressors(), spatial_weights()["districts_moscow"]
     streams = np.random.default_rng(seed).spawn(replications)

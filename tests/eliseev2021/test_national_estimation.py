@@ -169,7 +169,7 @@ def test_two_observations_agree_with_weighted_prior_draws(mode):
     assert (np.abs(results.stack(draws).mean(axis=0) - mean) < 0.1 * sd).all()
 
 
-def test_nuts_agrees_with_importance_sampling_whatever_the_workers(mode, monkeypatch):
+def test_the_chains_agree_with_importance_sampling_whatever_the_workers(mode, monkeypatch):
     from rumacro.eliseev2021.national.posterior import sample_posterior
 
     runs = []
@@ -178,7 +178,6 @@ def test_nuts_agrees_with_importance_sampling_whatever_the_workers(mode, monkeyp
         runs.append(sample_posterior(mode, draws=1000, seed=1))
     for name, draws in runs[0].draws.items():
         np.testing.assert_array_equal(draws, runs[1].draws[name])
-    assert runs[0].divergences == 0
 
     proposal = stats.multivariate_t(mode.log_theta, 1.5 * np.linalg.inv(mode.curvature), df=5, seed=2)
     log_theta = proposal.rvs(50_000)

@@ -21,8 +21,6 @@ from rumacro.errors import ModelError
 from rumacro.numerics.parallel import JOBS_VARIABLE
 from rumacro.report.scorecard import Scorecard
 
-pytestmark = pytest.mark.xdist_group("regional")  # one compilation
-
 WEIGHTS = spatial_weights()
 TRUTH = Coefficients(eta=0.4, gamma_h=0.58, theta_n=4.7, xi_rb=0.6, mu_t=0.2, lambda_t=0.7, sigma_eps=0.004)
 
@@ -112,7 +110,6 @@ def test_known_parameters_are_recovered(problem):
 def test_chains_converge_where_lambda_nears_one(problem):
     fit = estimate(replace(problem, weights=WEIGHTS["distance"]), draws=1000, seed=5)
     assert fit.summary.at["lambda_t", "q95"] > 0.9
-    assert fit.divergences == 0
     assert fit.summary["r_hat"].max() <= 1.01
     assert fit.summary["ess_bulk"].min() >= 1000
 

@@ -38,6 +38,16 @@ def test_a_high_pareto_k_gives_no_curve_but_the_call_to_run():
     assert view.code == expected + 'fixed={"rho": 0.5})'
 
 
+def test_a_curve_is_marked_as_rough_once_the_weights_have_no_variance():
+    """From one normal to a wider one, with no data, the weights have k = 1 - (old / new s.d.)²."""
+    draws = {"x": stats.norm.ppf((np.arange(20_000) + 0.5) / 20_000)}
+    explorer = PriorSlider("", draws, {"x": priors.normal(0, 1)}, Call("estimate")).explorers["x"]
+    near, far = (explorer.view({"mean": 0, "sd": (1 - k) ** -0.5}) for k in (0.3, 0.65))
+    assert far.panels
+    assert "rough" in far.text
+    assert "rough" not in near.text
+
+
 def test_the_draws_say_nothing_beyond_a_bound_that_stopped_them():
     flat = priors.uniform(2, 0.5)
     draws = {"x": flat.quantile((np.arange(1000) + 0.5) / 1000)}

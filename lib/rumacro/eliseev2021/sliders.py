@@ -28,7 +28,7 @@ def national_slider(variant: variants.Variant, data: Any, source: str = "") -> P
         {"total pass-through": pass_through_draws(variant, draws)["cpi"]},
         variants.SYMBOLS,
         national_priors.BOUNDS,
-        first="kappa",
+        first="sigma",
     )
 
 

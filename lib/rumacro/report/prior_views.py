@@ -17,6 +17,7 @@ ORIGINAL = Origin("original", "under the original prior")
 
 _SHIFTS = np.array([-2, -1, -0.5, 0.5, 1, 2])  # of the mean, in standard deviations of the prior
 _STRETCHES = np.array([0.25, 0.5, 1.5, 2])
+_ROUGH_K = 0.5  # from here the weights have no variance, and the draws miss the far tail
 _PRIOR_POINTS, _BINS, _SUBDIVISIONS = 90, 48, 5
 
 
@@ -61,6 +62,8 @@ class MovingPrior:
         text = f"Under the {new.name} prior with mean {mean:g} and s.d. {sd:g}, the means are: {found}."
         if not is_original:
             text += f" Pareto k is {weights.pareto_k:.2f}." if math.isfinite(weights.pareto_k) else ""
+            if weights.pareto_k > _ROUGH_K:
+                text += f" Above {_ROUGH_K}, the curve is rough and may understate the move."
             text += f" The draws keep {weights.effective_share:.0%} of their worth. To estimate afresh:"
         return View(panels, text, code)
 

@@ -76,7 +76,7 @@ def _truncated_normal(score: np.ndarray, low: np.ndarray, high: np.ndarray) -> t
 
     SciPy's `truncnorm.ppf` gives the same, but far more slowly.
     """
-    side = np.where(low + high > 0, -1.0, 1.0)  # only the lower tail keeps its digits
+    side = np.where(low > -high, -1.0, 1.0)  # only the lower tail keeps its digits
     below, above = special.log_ndtr(np.sort([side * low, side * high], axis=0))
     log_mass = above + np.log(-np.expm1(below - above))
     return side * special.ndtri_exp(np.logaddexp(below, log_mass + special.log_ndtr(side * score))), log_mass
