@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
@@ -9,7 +10,7 @@ from statsmodels.tsa.statespace import kalman_filter as sm
 
 from benchmarks.harness import Row, duration, interleaved, peak_memory
 from rumacro.numerics import doubling, kalman, mcmc
-from rumacro.polbin2014 import model
+from rumacro.polbin2014 import Parameters, model
 from rumacro.polbin2014.equations import Variables
 from rumacro.polbin2014.estimation import Problem, Search, search_one, tune_one
 from rumacro.polbin2014.specifications import FIXED, Specification
@@ -19,9 +20,35 @@ LINEAR = 12.0  # ten times the work, with room for timing noise
 DATA = model.as_array(FROZEN)
 
 
+class System(NamedTuple):
+    """The textbook form: s = transition · s(-1) + selection · e and y = design · s + N(0, errors)."""
+
+    kept: np.ndarray  # the places of s among the model's variables
+    transition: np.ndarray
+    selection: np.ndarray
+    design: np.ndarray
+    errors: np.ndarray
+
+
 def run() -> list[Row]:
-    found = search_one(Problem(Specification(FIXED["optimal"]), FROZEN, [{}]), 0, 0)
+    found = optimal_mode()
     return [_against_statsmodels(found), *_profile(found), *_scaling(found)]
+
+
+def optimal_mode() -> Search:
+    return search_one(Problem(Specification(FIXED["optimal"]), FROZEN, [{}]), 0, 0)
+
+
+def smallest_system(p: Parameters) -> System:
+    """The smallest state that a peer's filter can take: the lagged that matter, and the observed."""
+    full, states = model.all_variables(p), model.recorded()[1].states
+    by_state, by_shock = np.hsplit(full.measurement, [len(states)])
+    observed = [Variables._fields.index(name) for name in model.MEASURES.values()]
+    kept = np.array(sorted({*states[np.abs(by_state).max(axis=0) > 1e-12], *observed}))
+    identity = np.eye(len(by_state))
+    transition = (by_state @ identity[states])[np.ix_(kept, kept)]
+    errors = np.diag(model.state_space(p).error_sd ** 2)
+    return System(kept, transition, by_shock[kept], identity[np.ix_(observed, kept)], errors)
 
 
 def _against_statsmodels(found: Search) -> Row:
@@ -41,18 +68,12 @@ def _against_statsmodels(found: Search) -> Row:
 
 
 def _statsmodels(found: Search, options: dict[str, bool]) -> sm.KalmanFilter:
-    """The smallest state that statsmodels can take: the lagged variables that matter, and the observed."""
-    full, states = model.all_variables(found.parameters), model.recorded()[1].states
-    by_state, by_shock = np.hsplit(full.measurement, [len(states)])
-    observed = [Variables._fields.index(name) for name in model.MEASURES.values()]
-    kept = sorted({*states[np.abs(by_state).max(axis=0) > 1e-12], *observed})
-    transition = by_state @ np.eye(len(by_state))[states]
-    oracle = sm.KalmanFilter(len(observed), len(kept), by_shock.shape[1], **options)
+    system = smallest_system(found.parameters)
+    oracle = sm.KalmanFilter(len(system.design), *system.selection.shape, **options)
     oracle.bind(DATA.copy())
-    oracle["design"] = np.eye(len(by_state))[np.ix_(observed, kept)]
-    oracle["obs_cov"] = np.diag(model.state_space(found.parameters).error_sd ** 2)
-    oracle["transition"], oracle["selection"] = transition[np.ix_(kept, kept)], by_shock[kept]
-    oracle["state_cov"] = np.eye(by_shock.shape[1])
+    oracle["design"], oracle["obs_cov"] = system.design, system.errors
+    oracle["transition"], oracle["selection"] = system.transition, system.selection
+    oracle["state_cov"] = np.eye(system.selection.shape[1])
     oracle.initialize_stationary()
     oracle.set_conserve_memory(sm.MEMORY_CONSERVE)
     return oracle
