@@ -115,7 +115,7 @@ def _is_at(limit: Limit, uses: list[dict[str, int]]) -> bool:
 def _group_limits() -> Iterator[int]:
     """Of this process's control group and those above it, in the layouts of versions 2 and 1."""
     layouts = {"": "memory.max", "memory": "memory.limit_in_bytes"}
-    lines = _MEMBERSHIP.read_text(errors="replace").splitlines() if _MEMBERSHIP.exists() else []
+    lines = _MEMBERSHIP.read_text("utf-8", "replace").splitlines() if _MEMBERSHIP.exists() else []
     for _, controller, name in (line.split(":", 2) for line in lines):
         group = Path(name.lstrip("/"))
         for folder in (group, *group.parents) if controller in layouts else ():
