@@ -93,9 +93,11 @@ def power_scaling(data: Any, outcomes: Mapping[str, np.ndarray] | None = None) -
         if name in data.log_prior
     }
     prior, likelihood = sensitivity(component="prior"), sensitivity(component="likelihood")
-    by_prior, by_data = prior >= SENSITIVE, likelihood >= SENSITIVE
-    diagnosis = np.select(
-        [by_prior & by_data, by_prior, by_data], [CONFLICT, PRIOR_DECIDES, DATA_DECIDE], NEITHER
-    )
+    words = diagnosis(prior >= SENSITIVE, likelihood >= SENSITIVE)
     table = {"own prior": pd.Series(own), "prior": prior, "likelihood": likelihood}
-    return pd.DataFrame(table, index=prior.index).assign(diagnosis=diagnosis).rename_axis("parameter")
+    return pd.DataFrame(table, index=prior.index).assign(diagnosis=words).rename_axis("parameter")
+
+
+def diagnosis(by_prior: pd.Series, by_data: pd.Series) -> np.ndarray:
+    """In words, from whether each of the two moves a parameter."""
+    return np.select([by_prior & by_data, by_prior, by_data], [CONFLICT, PRIOR_DECIDES, DATA_DECIDE], NEITHER)
