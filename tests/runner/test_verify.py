@@ -228,6 +228,15 @@ def test_a_default_that_changed_is_another_parameter(verify, copy):
     assert "other parameters: draws = 9 (committed: 400)." in verify(copy)[1]
 
 
+def test_a_parameter_that_a_later_release_added_matters_only_if_it_is_set(verify, committed, copy):
+    earlier = json.loads((copy / PAPER / "run.json").read_text(encoding="utf-8"))["parameters"]
+    both_ways = [(copy, "--against", committed), (committed, "--against", copy)]
+    edit_run(copy / PAPER, parameters=earlier | {"fixed": {}})
+    assert [verify(*arguments)[0] for arguments in both_ways] == [0, 0]
+    edit_run(copy / PAPER, parameters=earlier | {"fixed": {"h": 0}}, departures=["fixed = {'h': 0}"])
+    assert [verify(*arguments)[0] for arguments in both_ways] == [2, 2]
+
+
 @pytest.mark.parametrize(
     ("name", "message"), [("nowhere", "no folder"), (".", "holds no results"), ("file", "not a folder")]
 )

@@ -88,11 +88,14 @@ def _check(paper: str, folder: Path, reference: Path | None) -> Check:
 def _caveats(run: Stored, committed: Stored) -> list[str]:
     """Raises if the user chose other inputs. Those of format 1 may be an earlier release's defaults."""
     ours, theirs = run.run, committed.run
+    # A parameter that only the later release has is at its default, or it would be a departure.
+    one_sided = ours["parameters"].keys() ^ theirs["parameters"].keys()
+    ignored = {"seed", *(one_sided if _departures(ours) == _departures(theirs) else ())}
     parameters = [
         f"{name} = {ours['parameters'].get(name, 'unset')} "
         f"(committed: {theirs['parameters'].get(name, 'unset')})"
         for name in _differing(ours["parameters"], theirs["parameters"])
-        if name != "seed"
+        if name not in ignored
     ]
     files = _differing(ours["data"], theirs["data"])
     is_earlier = run.is_format_1 != committed.is_format_1
