@@ -17,7 +17,7 @@ from rumacro.errors import DataError, ModelError, ParameterError, unknown_name
 from rumacro.numerics import adjoint, expectations, kalman
 from rumacro.numerics.dual import Dual, exp, log
 from rumacro.numerics.posterior import Posterior
-from rumacro.numerics.priors import JointPrior, Prior, as_prior
+from rumacro.numerics.priors import JointPrior, Prior, as_prior, check_fixed
 from rumacro.numerics.tape import Tape
 
 if TYPE_CHECKING:
@@ -188,7 +188,12 @@ def posterior(
         if (name in priors) == (name in fixed):
             state = "both fixed and given a prior" if name in fixed else "neither fixed nor given a prior"
             raise ParameterError(f"{name} is {state}.")
-    prior = JointPrior({name: as_prior(name, choice) for name, choice in priors.items()})
+    chosen = {name: as_prior(name, choice) for name, choice in priors.items()}
+    for name, value in fixed.items():
+        check_fixed(name, value)
+    if not chosen:
+        raise ParameterError("Every parameter is fixed, so there is nothing to estimate.")
+    prior = JointPrior(chosen)
     start = {name: one.mean for name, one in prior.marginals.items()} | dict(fixed)
     values = np.array([start[name] for name in model.parameters], float)
     sizes = np.abs(model.jacobian(values)).max(axis=1)

@@ -4,19 +4,30 @@ Every other step proposes an independent draw from q, which can cross the whole 
 stick wherever q is too thin, so two local ones come between them: a random walk, and a jump of one
 coordinate that carries the others along their regression on it. The jump prefers a coordinate that is far
 in its tail, which is where chains stick. Nothing adapts while a chain runs.
+
+Given the gradient, tuning also fits a `surrogate` of it. Most steps then glide along that, which gives
+several times the effective draws for one evaluation of p; the other three kinds take turns between them.
 """
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import cycle, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from rumacro.errors import ModelError
+from rumacro.numerics import surrogate
 from rumacro.numerics.mixture import Mixture, fit
 
-_TUNING_ROUNDS = (0.03, 0.05, 0.08, 0.12, 0.17, 0.25, 0.3)  # shares of the tuning steps
+_TUNING_ROUNDS = (0.04, 0.04, 0.06, 0.08, 0.1, 0.13, 0.15, 0.2, 0.2)  # shares of the tuning steps
 _CYCLE = ("independent", "walk", "independent", "jump")
+_GUIDED_CYCLE = tuple(
+    kind for local in ("jump", "walk") for kind in ("glide", "independent", "glide", "glide", local)
+)
+_GRADIENTS = 400  # at most, in a round of tuning
 _STRIDE = (0.4, 2.8)  # of the walk, times 1/√n: around the optimal 2.38, and shorter for narrow places
 _JUMP = 1.5  # in standard deviations of the coordinate
 _TAIL_PREFERENCE = 1.5
@@ -33,15 +44,36 @@ class Chain(NamedTuple):
     acceptance: float
 
 
-def tune(log_density: Callable[[np.ndarray], float], modes: Mixture, steps: int, seed: Seed) -> Mixture:
+@dataclass(frozen=True)
+class Guided(Mixture):
+    """A mixture with a field to glide along."""
+
+    field: surrogate.Field
+
+
+def tune(
+    log_density: Callable[[np.ndarray], float],
+    modes: Mixture,
+    steps: int,
+    seed: Seed,
+    gradient: Callable[[np.ndarray], np.ndarray] | None = None,
+) -> Mixture:
     """A proposal for `run_chain`, refitted to the draws of one pilot chain of about `steps` steps."""
     rng = np.random.default_rng(seed)
     proposal, draws = modes, modes.centres[:1]
+    visited: list[np.ndarray] = []
+    gradients: list[np.ndarray] = []
     for share in _TUNING_ROUNDS:
         pilot = run_chain(log_density, proposal, math.ceil(share * steps), 0, rng, start=draws[-1])
         draws = np.vstack([draws, pilot.points])
         settled = draws[len(draws) // 8 :]
         proposal = fit(settled, modes, scouting=0.1 if len(draws) > steps else 0.2)
+        if gradient is not None:
+            distinct = np.unique(pilot.points, axis=0)
+            visited += list(rng.permutation(distinct)[:_GRADIENTS])
+            gradients += map(gradient, visited[len(gradients) :])
+            field = surrogate.fit(np.array(visited), np.array(gradients), *_moments(settled, modes))
+            proposal = Guided(proposal.weights, proposal.centres, proposal.roots, field)
     return proposal
 
 
@@ -58,10 +90,18 @@ def run_chain(
     point = _dispersed_start(log_density, proposal, rng) if start is None else start
     log_p, log_q = log_density(point), None  # log q is computed only when an independent step needs it
 
-    kinds = [_CYCLE[step % len(_CYCLE)] for step in range(steps)]
+    # The field knows nothing of the far tails, where a dispersed chain starts.
+    later = _GUIDED_CYCLE if isinstance(proposal, Guided) else _CYCLE
+    kinds = [*islice(cycle(_CYCLE), warmup), *islice(cycle(later), warmup, steps)]
     fresh = proposal.draw(kinds.count("independent"), rng)
     independent = zip(fresh, proposal.log_density(fresh).tolist(), strict=True)
     local = _LocalMoves(proposal, rng)
+    moves: dict[str, Callable[[np.ndarray], tuple[np.ndarray, float]]] = {
+        "walk": local.walk,
+        "jump": local.jump,
+    }
+    if isinstance(proposal, Guided):
+        moves["glide"] = partial(proposal.field.glide, rng=rng)
     points, densities, log_weights, accepted = np.empty((steps, len(point))), np.empty(steps), [], 0
     for step, kind in enumerate(kinds):
         if kind == "independent":
@@ -69,7 +109,7 @@ def run_chain(
             log_q = proposal.log_density_at(point) if log_q is None else log_q
             hastings = log_q - candidate_log_q
         else:
-            candidate, hastings = local.walk(point) if kind == "walk" else local.jump(point)
+            candidate, hastings = moves[kind](point)
             candidate_log_q = None
         candidate_log_p = log_density(candidate)
         if candidate_log_q is not None:
@@ -108,6 +148,13 @@ class _LocalMoves:
 
     def _odds(self, point: np.ndarray) -> np.ndarray:
         return np.exp(_TAIL_PREFERENCE * np.minimum(np.abs(point - self._centre) / self._sd, 5.0))
+
+
+def _moments(draws: np.ndarray, modes: Mixture) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and covariance of the draws. The latter leans on the highest mode's while they are few."""
+    centre, pseudo_draws = draws.mean(axis=0), 20 * draws.shape[1]
+    squares = (draws - centre).T @ (draws - centre) + pseudo_draws * modes.roots[0] @ modes.roots[0].T
+    return centre, squares / (len(draws) + pseudo_draws)
 
 
 def _dispersed_start(

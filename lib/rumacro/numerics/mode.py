@@ -151,7 +151,7 @@ def _step(
         elif best:
             break
         else:  # to the top of the parabola through what is known
-            top = length * promise / 2 / (height + length * promise - new_height)
+            top = length * promise / 2 / max(height + length * promise - new_height, 1e-300)
             length = longest = length * min(max(top, 0.1), 0.5)
     return best
 

@@ -49,6 +49,10 @@ class Posterior:
                     return log_prior + value, gradient
         return -math.inf, np.zeros(len(z))
 
+    def gradient(self, z: np.ndarray) -> np.ndarray:
+        """Of `log_density`, at a point where that is finite."""
+        return self.ascent(z)[1] + self.prior.slopes(z)[2]
+
     def _by_differences(self, z: np.ndarray) -> tuple[float, np.ndarray]:
         if (height := self.height(z)) == -math.inf:
             return height, np.zeros(len(z))

@@ -199,8 +199,7 @@ def revised(
     for name, value in fixed.items():
         if name in priors:
             raise ParameterError(f"{name} is both fixed and given a prior. Leave it out of one of the two.")
-        if not (_is_number(value) and math.isfinite(value)):
-            raise ParameterError(f"{name} is fixed at {value!r}, which must be a finite number.")
+        check_fixed(name, value)
     if defaults and len(fixed) == len(defaults):
         raise ParameterError("Every parameter is fixed, so there is nothing to estimate.")
     chosen = {name: prior for name, prior in defaults.items() if name not in fixed}
@@ -220,6 +219,11 @@ def as_prior(name: str, choice: Any, low: float = -math.inf, high: float = math.
         raise ParameterError('A prior is (family, mean, s.d.), such as ("beta", 0.5, 0.2).')
     except ParameterError as error:
         raise ParameterError(f"The prior of {name}, {choice!r}, is impossible. {error}") from None
+
+
+def check_fixed(name: str, value: Any) -> None:
+    if not (_is_number(value) and math.isfinite(value)):
+        raise ParameterError(f"{name} is fixed at {value!r}, which must be a finite number.")
 
 
 def _is_number(value: Any) -> bool:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from rumacro.numerics.priors import Prior
 from rumacro.polbin2014.analysis import CrossCorrelations, Episodes, Responses
 from rumacro.polbin2014.comparison import FURTHER
 from rumacro.polbin2014.model import OBSERVABLES, SHOCKS
@@ -35,11 +36,11 @@ _MUCH, _SMALL = 1 / 3, 1 / 5
 _STRONG = 3.0  # a log Bayes factor that Kass and Raftery (1995) call strong evidence
 
 
-def about_priors(summary: pd.DataFrame) -> Claims:
+def about_priors(summary: pd.DataFrame, priors: Mapping[str, Prior] = PRIORS) -> Claims:
     """Section 3.2, on the baseline's posterior. `summary` has the 90% interval as `low` and `high`."""
 
     def compared(name: str, stays: bool) -> Claim:
-        (low, high), mean = summary.loc[name, ["low", "high"]], PRIORS[name].mean
+        (low, high), mean = summary.loc[name, ["low", "high"]], priors[name].mean
         note = f"Prior mean {mean:g}; posterior interval {low:.2f} to {high:.2f}."
         return _claim(min(mean - low, high - mean) if stays else low - mean, note, null=stays, smooth=False)
 

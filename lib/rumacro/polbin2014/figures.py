@@ -10,9 +10,8 @@ from matplotlib.ticker import LogLocator
 
 from rumacro.polbin2014.analysis import LAGS, SOURCES, CrossCorrelations, Responses
 from rumacro.polbin2014.checks import annual_growth
-from rumacro.polbin2014.estimation import THINNING, Estimate
+from rumacro.polbin2014.estimation import Estimate
 from rumacro.polbin2014.model import ENDOGENOUS, OBSERVABLES, label
-from rumacro.polbin2014.specifications import PRIORS
 from rumacro.report.style import PALETTE, PAPER, WIDTH, panels, shared_legend, use_style
 
 _GREY = "#999999"
@@ -67,7 +66,14 @@ def recipes(levels: Mapping[str, pd.DataFrame], cycles: Mapping[str, pd.DataFram
 def priors_and_posteriors(estimates: Mapping[str, Estimate], printed_means: pd.Series) -> Figure:
     figure, axes = panels(5, 5, height=8.2)
     draws = {run: estimate.draws for run, estimate in estimates.items()}
-    for ax, (name, prior) in zip(axes, PRIORS.items(), strict=True):
+    priors = {
+        name: p
+        for one in estimates.values()
+        for name, p in one.search.problem.specification.prior.marginals.items()
+    }
+    for ax in axes[len(priors) :]:
+        ax.set_visible(False)
+    for ax, (name, prior) in zip(axes, priors.items(), strict=False):
         shown = {run: table[name] for run, table in draws.items() if name in table}
         ends = [*pd.concat(shown.values()).quantile([0.001, 0.995]), *prior.quantile(np.array([0.1, 0.8]))]
         ends += [printed_means[name]] if name in printed_means else []
@@ -88,9 +94,9 @@ def priors_and_posteriors(estimates: Mapping[str, Estimate], printed_means: pd.S
 def traces(estimate: Estimate, names: list[str]) -> Figure:
     figure, axes = panels(2, 3, height=4.4, sharex=True)
     every = max(1, estimate.chains.shape[1] // 400)
-    for ax, name in zip(axes, names, strict=True):
+    for ax, name in zip(axes, names, strict=False):
         for number, chain in enumerate(estimate.chains[:, ::every, estimate.draws.columns.get_loc(name)]):
-            ax.plot(np.arange(len(chain)) * every * THINNING, chain, lw=0.5, label=f"chain {number + 1}")
+            ax.plot(np.arange(len(chain)) * every, chain, lw=0.5, label=f"chain {number + 1}")
         ax.set_title(name)
     for ax in axes[3:]:
         ax.set_xlabel("step")
@@ -101,11 +107,11 @@ def traces(estimate: Estimate, names: list[str]) -> Figure:
 
 def ridge(estimate: Estimate, printed_mode: pd.Series) -> Figure:
     figure, axes = panels(1, 2, height=3.6)
-    draws = estimate.draws
+    draws = estimate.reported
     draws = draws.iloc[:: max(1, len(draws) // 3000)]
     for ax, (x, y) in zip(axes, [("psi_b", "rho_r"), ("xi_w", "gamma_w")], strict=True):
         ax.plot(draws[x], draws[y], ".", ms=2, alpha=0.4, label="posterior draws")
-        ax.plot(*estimate.search.estimates[[x, y]], "o", color=PALETTE[3], label="our mode")
+        ax.plot(*estimate.search.reported[[x, y]], "o", color=PALETTE[3], label="our mode")
         ax.plot(*printed_mode[[x, y]], "D", color=PAPER, label="the paper's mode")
         ax.set(xlabel=_RIDGE_AXES[x], ylabel=_RIDGE_AXES[y])
     axes[0].set_xscale("log")

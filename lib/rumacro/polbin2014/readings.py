@@ -120,8 +120,8 @@ def _one_reading(known: Mapping[str, Search], statistics: Statistics, recipe: Re
         **{gain: density[richer] - density[simpler] for gain, (richer, simpler) in GAINS.items()},
         **at_parameters(optimal.parameters, observed),
         **{f"{name}_density": density[name] for name in FIXED},
-        **{f"{name}_modes_outside": len(outside_intervals(name, found[name].estimates)) for name in FIXED},
-        **optimal.estimates[_SHOWN].to_dict(),
+        **{f"{name}_modes_outside": len(outside_intervals(name, found[name].reported)) for name in FIXED},
+        **optimal.reported[_SHOWN].to_dict(),
         "output_r_squared": analysis.r_squared(optimal.parameters, observed)["output"],
     }
 
@@ -147,4 +147,5 @@ def _same_sample(found: Search, statistics: Statistics, recipe: Recipe) -> pd.Da
 
 
 def _hills(found: Search) -> list[dict[str, float]]:
-    return [*RIDGE_ENDS, FROZEN_IMPORT_PRICES] if "xi_w" in found.estimates else [{}, LASTING_PRODUCTIVITY]
+    is_sticky = found.parameters.xi_w or found.parameters.xi_m
+    return [*RIDGE_ENDS, FROZEN_IMPORT_PRICES] if is_sticky else [{}, LASTING_PRODUCTIVITY]

@@ -59,7 +59,7 @@ def outside_intervals(specification: str, estimates: pd.Series) -> list[str]:
 
 
 def at_prior_means(specification: Specification) -> Parameters:
-    return specification.parameters(PRIOR_MEANS.to_dict())
+    return specification.parameters(specification.prior_means.to_dict())
 
 
 def batch_error(values: Any, smooth: bool = True) -> Any:
@@ -93,7 +93,7 @@ def findings_at_modes(searches: Mapping[str, Search]) -> Findings:
     """Every result that a mode can stand for. `searches` has "optimal", and maybe the other models."""
     found = Findings({}, {})
     for name in filter(searches.__contains__, FIXED):
-        estimates = searches[name].estimates
+        estimates = searches[name].reported
         found.numbers["table_1", f"{name}: {_DENSITY}"] = Number(searches[name].best.laplace)
         found.numbers.update(_table_1(name, "mode", estimates))
         _add_estimates(found, name, estimates)
@@ -117,7 +117,7 @@ def findings(
     `responses`, `fits` (R², a row a draw) and `correlations` are of the model `shown`.
     """
     problem = estimates[shown].search.problem
-    draws = _Draws({name: estimates[name].draws for name in FIXED}, responses, fits, correlations)
+    draws = _Draws({name: estimates[name].reported for name in FIXED}, responses, fits, correlations)
     sampled = _sampled(draws, shown, problem)
     count = min(BATCHES, max(4, len(fits) // 4))
     _add_errors(sampled, [_sampled(draws.batch(i, count), shown, problem) for i in range(count)])
@@ -216,7 +216,7 @@ def _sampled(draws: _Draws, shown: str, problem: Problem) -> Findings:
             interval = min(low[key], high[key]), max(low[key], high[key])
             found.numbers[key] = found.numbers[key]._replace(interval=interval)
         if name == "baseline":
-            _add(found, "section_3.2", claims.about_priors(ends))
+            _add(found, "section_3.2", claims.about_priors(ends, problem.specification.priors))
     mean = problem.specification.parameters(draws.parameters[shown].mean().to_dict())
     _add_dynamics(found, mean, problem.observables, draws.responses)
     for series, fit in draws.fits.items():
@@ -241,9 +241,10 @@ def _add_errors(found: Findings, batches: list[Findings]) -> None:
 def _at_prior(problem: Problem, simulations: int) -> Findings:
     """The same results with every parameter at its prior mean."""
     found, p = Findings({}, {}), at_prior_means(problem.specification)
+    means = problem.specification.prior_means
     for name in FIXED:
-        found.numbers.update(_table_1(name, "mode", PRIOR_MEANS))
-        _add_estimates(found, name, PRIOR_MEANS)
+        found.numbers.update(_table_1(name, "mode", means))
+        _add_estimates(found, name, means)
     _add_dynamics(found, p, problem.observables)
     # A seed of its own, so that which rows count does not depend on the run's.
     correlations = analysis.cross_correlations([p] * simulations, problem.observables, seed=0)

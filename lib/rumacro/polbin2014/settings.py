@@ -1,12 +1,14 @@
 """The parameters of the notebook."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from rumacro.errors import ParameterError
 from rumacro.polbin2014.data import END, START, Recipe, sample
 from rumacro.polbin2014.parameters import CALIBRATED, Parameters
-from rumacro.validation import added, check_fields, within
+from rumacro.polbin2014.specifications import FIXED, Specification
+from rumacro.validation import PriorChoice, added, check_fields, within
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,14 @@ class Settings:
     adjustment: Literal["X-13", "X-11"] = added("X-13")
     depreciation_measure: Literal["log", "adjusted", "gross rate"] = added("log")
     deflators: Literal["components", "from GDP"] = added("components")
+    priors: Mapping[str, PriorChoice] = added({})
+    fixed: Mapping[str, float] = added({})
 
     def __post_init__(self) -> None:
         check_fields(self)
-        self.calibration()
+        if calibrated := [name for name in CALIBRATED if name in {**self.priors, **self.fixed}]:
+            raise ParameterError(f"{calibrated[0]} is calibrated. Set the parameter of that name instead.")
+        self.specifications()
         first, *_, last = sample(self.start, self.end)
         if first.year < 1995:
             raise ParameterError(f"start is {self.start}, outside the data, which begin in {START}.")
@@ -42,6 +48,19 @@ class Settings:
 
     def calibration(self) -> Parameters:
         return Parameters(**{name: getattr(self, name) for name in CALIBRATED})
+
+    def specifications(self) -> dict[str, Specification]:
+        """The paper's two. `priors` and `fixed` bear on each that estimates the parameter."""
+
+        def concerning(name: str, given: Mapping[str, Any]) -> dict[str, Any]:
+            return {key: value for key, value in given.items() if key not in FIXED[name]}
+
+        return {
+            name: Specification(values, self.calibration()).revised(
+                concerning(name, self.priors), concerning(name, self.fixed)
+            )
+            for name, values in FIXED.items()
+        }
 
     def recipe(self) -> Recipe:
         return Recipe(

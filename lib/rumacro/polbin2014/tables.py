@@ -20,12 +20,18 @@ _STATISTICS = {"mode": "mode", "mean": "mean", "low": "5%", "high": "95%"}
 
 
 def summary(estimate: Estimate) -> pd.DataFrame:
-    """Moments and diagnostics, with the mode and the shortest 90% interval (`low`, `high`), as in Dynare."""
+    """Moments and diagnostics, with the mode and the shortest 90% interval (`low`, `high`), as in Dynare.
+
+    A parameter that the user holds has its value, and no spread or diagnostics.
+    """
     table = diagnostics.summarise(estimate.inference_data()).assign(mode=estimate.search.estimates)
     table[["low", "high"]] = [diagnostics.shortest_interval(d.to_numpy()) for _, d in estimate.draws.items()]
     batches = np.array_split(estimate.draws.to_numpy(), BATCHES)
     ends = np.array([[diagnostics.shortest_interval(column) for column in batch.T] for batch in batches])
     table[["mcse_low", "mcse_high"]] = batch_error(ends, smooth=False)
+    for name, value in estimate.search.problem.specification.held_values.items():
+        table.loc[name, list(_STATISTICS)] = value
+        table.loc[name, [f"mcse_{statistic}" for statistic in ("mean", "low", "high")]] = 0.0
     return table
 
 
@@ -49,9 +55,12 @@ def table_1(summaries: Mapping[str, pd.DataFrame], estimates: Mapping[str, Estim
     """Priors and posteriors, with the paper's row under each of ours."""
     density = "log marginal density"
     rows: dict[tuple[str, str], dict[str, object]] = {}
-    for name, prior in PRIORS.items():
+    baseline = estimates["baseline"].search.problem.specification
+    for name, prior in baseline.priors.items():
         spread = f"{prior.sd:g}" if np.isfinite(prior.sd) else "2 d.f."
-        rows[name, "ours"] = {"prior": f"{prior.name}, {prior.mean:g}, {spread}"}
+        rows[name, "ours"] = {
+            "prior": "fixed" if name in baseline.held else f"{prior.name}, {prior.mean:g}, {spread}"
+        }
     for specification in FIXED:
         for statistic, label in _STATISTICS.items():
             sources = {
@@ -95,15 +104,19 @@ def modes(found: Search, printed: pd.Series) -> pd.DataFrame:
     """Every mode found, and the paper's with the measurement errors that suit it best."""
     specification, observables, _ = found.problem
     prior = specification.prior
-    errors = search_one(Problem(specification.fixing(printed.to_dict()), observables, [{}]), 0, 0).estimates
+    at_printed = specification.fixing(printed.drop(list(specification.held), errors="ignore").to_dict())
+    errors = (
+        search_one(Problem(at_printed, observables, [{}]), 0, 0).estimates if at_printed.prior.names else None
+    )
     points = {f"our mode {rank + 1}": pd.Series(m.x, prior.names) for rank, m in enumerate(found.modes)}
     points["the paper's mode"] = pd.concat([printed, errors])[prior.names]
     rows = {}
     for rank, (name, point) in enumerate(points.items()):
-        likelihood = log_likelihood(specification.parameters(point.to_dict()), observables)
+        p = specification.parameters(point.to_dict())
+        likelihood = log_likelihood(p, observables)
         searched = rank < len(found.modes)
         rows[name] = {
-            **point[[*DISPUTED, "rho_x"]],
+            **{shown: getattr(p, shown) for shown in [*DISPUTED, "rho_x"]},
             "log likelihood": likelihood,
             "log posterior": likelihood + prior.log_density(point.to_numpy()),
             "starts": _starts(found, rank) if searched else "",
