@@ -3,11 +3,14 @@
 import csv
 import datetime
 import io
+import warnings
 from pathlib import Path
 
 import openpyxl
 import pytest
 import xlwt
+
+from rumacro.errors import DataWarning
 
 WORKBOOKS = Path(__file__).resolve().parents[3] / "shared" / "workbooks"
 needs_workbooks = pytest.mark.skipif(
@@ -60,3 +63,17 @@ def _named(sheets):
 def russian_number(value):
     """As a Russian spreadsheet shows it: a decimal comma, and no-break spaces between thousands."""
     return f"{value:,}".removesuffix(".0").replace(",", "\u00a0").replace(".", ",")
+
+
+def with_warnings(read, *arguments, **options):
+    """What the call returns, and its warnings as one text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = read(*arguments, **options)
+    assert all(warning.category is DataWarning for warning in caught)
+    return result, "\n".join(str(warning.message) for warning in caught)
+
+
+def by_period(frame):
+    """Name -> period -> value, without the gaps."""
+    return {name: {str(p): v for p, v in values.dropna().items()} for name, values in frame.items()}

@@ -109,7 +109,7 @@ def test_spellings(label, code):
         (",2014,2015|RU-MOW,1,2|Region,2016,2017|RU-VOR,3,4", "A3: 'Region' is not a known region"),
         ("iso,year,x|RU-MOW,2014,1|RU-MOW,2014,2", "RU-MOW in 2014 is also in cell A2"),
         ("iso,month,x|RU-MOW,2014-01,1|RU-MOW,2014-02,2", "B2: '2014-01' is a month"),
-        ("iso,year,x,y|RU-MOW,2014,1,2", "has several tables (x, y)"),
+        ("iso,year,x,y|RU-MOW,2014,1,2", "has several tables ('x', 'y'). Choose one, as by pick='x'"),
         ("iso,x|RU-MOW,1", "no years head"),
         ("period,x|1999Q1,1", "no row or column of regions"),
     ],

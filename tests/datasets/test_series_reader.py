@@ -202,7 +202,7 @@ def test_series_whose_values_rise_by_one_is_no_second_table(tmp_path):
         ("p,x|199Q1,1|1999Q2,2|1999Q3,3", "cell A2: '199Q1' is not a period"),
         ("p,x|1999Q1,1|,2|1999Q3,3", "cell A3: the empty cell is not a period"),
         ("p,x|1999Q1,1|1999Q2,2|1999-07,3", "cell A4: '1999-07' is monthly in a table of quarterly data"),
-        ("p,x|1/1/1999,1|4/1/1999,2|7/1/1999,3", "Dates are read day first"),
+        ("p,x|1/1/1999,1|2/1/1999,2|3/1/1999,3", "Dates are read day first"),
         ("p,x|1999-03-31,1", "cell A2: '1999-03-31' is the only date"),
         (
             "p,x|" + "|".join(f"1.{m}.1999,1" for m in (1, 4, 7, 10)) + "|1.2.2000,1",

@@ -165,7 +165,7 @@ def test_a_revision_a_new_base_or_later_years_pass(tmp_path, name, change):
         ),
         ("cpi_mom", [["period", "neer", "rer"], ["1999-01", 90, 80]], "'rer'. Did you mean 'reer'?"),
         ("cpi_fod", [["", 2012], ["RU-MOW", 105]], "'cpi_fod'. Did you mean 'cpi_food'?"),
-        ("цены", [["", 2012, 2013], ["RU-MOW", 105, 106]], "Name the sheet or the file after the series"),
+        ("цены", [["", 2012, 2013], ["RU-MOW", 105, 106]], "add the line `SERIES,цены.csv` to mapping.csv"),
         ("a", [["year", "retail_markup"], [2012, 0.27]], "outside 2 to 100"),
         ("a", [["year", "cpi_food"], [2012, 107]], "must be regional, but is annual"),
         ("a", [["period", "cpi_mom"], ["1999-01", ""]], "no values under one of our names in a.csv"),

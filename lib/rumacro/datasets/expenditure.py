@@ -8,7 +8,8 @@ import pandas as pd
 from rumacro.datasets.catalogue import BASE_YEARS, expenditure_name
 from rumacro.datasets.readers.grid import Grid
 from rumacro.datasets.readers.periods import parse_label
-from rumacro.datasets.readers.series import series_table
+from rumacro.datasets.readers.series import find_series
+from rumacro.datasets.readers.table import Table, unread_sheets, warn
 from rumacro.datasets.readers.text import pattern, skeleton, unmarked
 from rumacro.errors import DataError
 
@@ -23,8 +24,8 @@ _LABEL_COLUMNS = 3  # further right, the sheets repeat their tables turned on th
 _REVISION = 0.01  # by which GDP in its base year may differ from its value
 
 
-def tables(grids: Sequence[Grid]) -> list[tuple[Grid, str, pd.Series]]:
-    """The sheet, our name and the values of each series; nothing if this is another workbook."""
+def tables(grids: Sequence[Grid]) -> list[tuple[str, Table]]:
+    """Our name and the table of each series; nothing if this is another workbook."""
     volumes, values = (_sheet(grids, name) for name in (_VOLUMES, _VALUES))
     if volumes is None and values is None:
         return []
@@ -35,19 +36,30 @@ def tables(grids: Sequence[Grid]) -> list[tuple[Grid, str, pd.Series]]:
     current = list(_blocks(values))
     if not current:
         raise DataError(f"{values.place} has no row {_LINES['gdp'].capitalize()!r}.")
-    found: dict[int | None, tuple[Grid, pd.DataFrame]] = {None: (values, current[0])}
-    for block in _blocks(volumes):
-        if (year := _base_year(block["gdp"], [table["gdp"] for table in current])) in BASE_YEARS:
-            found.setdefault(year, (volumes, block))
+    found: dict[int | None, Table] = {None: current[0]}
+    blocks = list(_blocks(volumes))
+    for block in blocks:
+        if (
+            year := _base_year(block.values["gdp"], [table.values["gdp"] for table in current])
+        ) in BASE_YEARS:
+            found.setdefault(year, block)
     if absent := [year for year in BASE_YEARS[:2] if year not in found]:
         raise DataError(
             f"{volumes.place} has no table in {absent[0]} prices: in none does that year's GDP equal "
             f"the one on sheet {values.sheet!r}."
         )
+    used = [
+        f"rows {', '.join(map(str, block.grid.column_numbers[-len(_LINES) + 1 :]))} "
+        f"of sheet {block.grid.sheet!r} as {year or 'current'} prices"
+        for year, block in found.items()
+    ]
+    warn([f"{volumes.file}: took {'; '.join(used)}, and left out the other rows."])
+    warn(unread_sheets(grid for grid in grids if grid is not volumes and grid is not values))
     return [
-        (grid, expenditure_name(str(line), year), series)
-        for year, (grid, block) in found.items()
-        for line, series in block.drop(columns="gdp").items()
+        (expenditure_name(line, year), series)
+        for year, block in found.items()
+        for line, series in block.columns().items()
+        if line != "gdp"
     ]
 
 
@@ -55,7 +67,7 @@ def _sheet(grids: Sequence[Grid], name: str) -> Grid | None:
     return next((grid for grid in grids if pattern(name).match(skeleton(grid.sheet or ""))), None)
 
 
-def _blocks(grid: Grid) -> Iterator[pd.DataFrame]:
+def _blocks(grid: Grid) -> Iterator[Table]:
     """Each table of the sheet: two rows of periods, then GDP and its parts."""
     lines = [_line(row) for row in grid.rows]
     starts = [i for i, line in enumerate(lines) if line == "gdp"]
@@ -70,10 +82,13 @@ def _blocks(grid: Grid) -> Iterator[pd.DataFrame]:
         part = replace(
             grid, rows=[grid.rows[i] for i in rows], row_numbers=[grid.row_numbers[i] for i in rows]
         )
-        frame = series_table(part)
-        if frame.shape[1] != len(_LINES):
+        table = find_series(part)
+        if table.values.shape[1] != len(_LINES):
             raise DataError(f"{place} has a row without values.")
-        yield frame.set_axis(list(_LINES), axis="columns")
+        names = dict(zip(table.values, _LINES, strict=True))
+        yield replace(
+            table, values=table.values.rename(columns=names), cells=table.cells.rename(columns=names)
+        )
 
 
 def _line(row: Sequence[object]) -> str | None:

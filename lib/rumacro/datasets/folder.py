@@ -1,20 +1,21 @@
 """A user's folder of tables: which series it holds, under our names, checked for units."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
-from rumacro.datasets import catalogue, expenditure, rosstat, units
+from rumacro.datasets import catalogue, expenditure, mapping, outliers, rosstat, units
 from rumacro.datasets.readers.files import is_workbook, read_grids
 from rumacro.datasets.readers.grid import Grid, NoTableError
-from rumacro.datasets.readers.headers import UNTITLED, as_name
+from rumacro.datasets.readers.headers import as_name
 from rumacro.datasets.readers.numbers import holds_data
-from rumacro.datasets.readers.regional import is_regional, regional_tables
-from rumacro.datasets.readers.series import series_table
+from rumacro.datasets.readers.regional import find_regional, is_regional
+from rumacro.datasets.readers.series import find_series
+from rumacro.datasets.readers.table import Table, listed, unread_sheets, warn
 from rumacro.datasets.readers.text import skeleton
 from rumacro.datasets.readers.timeline import FREQUENCY_WORDS
 from rumacro.datasets.template import template_files
@@ -29,8 +30,13 @@ _GEOGRAPHY = ("regions.csv", "regional_borders.csv")
 _ALIASES = {"cpi_dec": "cpi_level"}  # as our own file heads it: cpi_dec_2011
 _TITLE_ROWS, _LONGEST_NAME, _MOST_COMPARED = 12, 80, 200
 _MISSPELT, _SIMILAR = 0.8, 0.6  # difflib ratios: surely meant as our name; worth suggesting
+_MOST_DOUBTS = 10
 _BY_CHANCE = 0.15  # the share of a header that may resemble our names by accident
 _SEE_NAMES = "The names are in docs/your-own-data.md and in the template."
+
+
+class _Misspelt(DataError):
+    """A name is so near one of ours that it needs mending, not a mapping."""
 
 
 class Supplied(NamedTuple):
@@ -39,6 +45,7 @@ class Supplied(NamedTuple):
     values: Values
     file: Path
     place: str
+    mapping: Path | None = None
 
 
 def read_folder(folder: Path, ours: Mapping[str, Values]) -> tuple[dict[str, Supplied], list[str]]:
@@ -47,20 +54,36 @@ def read_folder(folder: Path, ours: Mapping[str, Values]) -> tuple[dict[str, Sup
     known = {_key(name): name for name in entries} | {_key(alias): name for alias, name in _ALIASES.items()}
     found: dict[str, Supplied] = {}
     files = _filled(folder, _table_files(folder))
-    for path in files:
-        for grid, name, values in _in_file(path, known):
-            if name in found:
-                raise DataError(f"{name} is given twice: in {found[name].place} and in {grid.place}.")
-            _check(grid.place, name, entries[name], values, ours.get(name))
-            found[name] = Supplied(values, path, grid.place)
-    used = {supplied.file for supplied in found.values()}
-    unused = [path.name for path in files if path not in used]
     if not files:
         raise DataError(f"{folder} holds no CSV, TSV, xlsx or xls file. Subfolders are not searched.")
+    guide = mapping.find(files)
+    files = [path for path in files if path != guide]
+    lines = mapping.read_lines(guide, files) if guide else []
+    unused: dict[str, str] = {}
+    for path in files:
+        grids = read_grids(path)
+        own = [line for line in lines if line.file == path]
+        if own:
+            tables = [(line.series, mapping.follow(line, grids, entries[line.series])) for line in own]
+            warn(unread_sheets(g for g in grids if all(g.sheet != table.grid.sheet for _, table in tables)))
+        else:
+            tables = expenditure.tables(grids) or _in_file(grids, path.stem, known)
+        for name, table in tables:
+            if name in found:
+                raise DataError(f"{name} is given twice: in {found[name].place} and in {table.grid.place}.")
+            warn(table.remarks)
+            _check(name, entries[name], table, ours.get(name))
+            found[name] = Supplied(table.values, path, table.grid.place, guide if own else None)
+        if not tables:
+            unused[path.name] = _why_unused(grids, path.stem, known)
     if not found:
-        listed = ", ".join(unused[:3]) + (" or any other file" if unused[3:] else "")
-        raise DataError(f"{folder}: no values under one of our names in {listed}. {_SEE_NAMES}")
-    return found, unused
+        names = ", ".join(list(unused)[:3]) + (" or any other file" if len(unused) > 3 else "")
+        advice = max(unused.values(), key=lambda text: mapping.NAME in text, default="")
+        raise DataError(
+            f"{folder}: no values under one of our names in {names or 'it'}. {advice} {_SEE_NAMES}"
+        )
+    warn(unused.values())
+    return found, list(unused)
 
 
 def _table_files(folder: Path) -> list[Path]:
@@ -108,48 +131,70 @@ def _is_description(path: Path) -> bool:
     return path.name == "sources.csv" or path.stem.lower() == "readme"
 
 
-def _in_file(path: Path, known: Mapping[str, str]) -> Iterator[tuple[Grid, str, Values]]:
-    grids = read_grids(path)
-    if accounts := expenditure.tables(grids):
-        yield from accounts
-        return
+def _in_file(grids: list[Grid], stem: str, known: Mapping[str, str]) -> list[tuple[str, Table]]:
     # A sheet that uses our names is the user's own, even under a title copied from Rosstat.
-    recognised = [None if _names_in(grid, known) else rosstat.recognise(grid) for grid in grids]
-    # Of a publication, or of someone's working file, we take only the sheets that are meant for us.
-    selective = any(recognised) or (
+    recognised = [None if _names_in(grid, known) else rosstat.find_official(grid) for grid in grids]
+    # In a publication, or in someone's working file, only the sheets meant for us have to be in order.
+    lenient = any(recognised) or (
         sum(map(holds_data, grids)) > 1
-        and not _nearest(path.stem, known, _MISSPELT)
+        and not _nearest(stem, known, _MISSPELT)
         and not any(_meant_for_us(grid, known) for grid in grids)
     )
+    found, unread = [], []
     for grid, official in zip(grids, recognised, strict=True):
-        if official:
-            yield grid, *official
-        elif not selective or _meant_for_us(grid, known):
-            for name, values in _in_sheet(grid, path.stem, known):
-                yield grid, name, values
+        strict = not official and (not lenient or _meant_for_us(grid, known))
+        tables = [official] if official else []
+        try:
+            if strict or (not any(recognised) and _names_in(grid, known)):
+                tables = _in_sheet(grid, stem, known, strict=strict)
+        except DataError as error:
+            is_misspelt = isinstance(error, _Misspelt)
+            named = bool(_names_in(grid, known)) or _key(stem) in known
+            if strict and (
+                is_misspelt or holds_data(grid) or (named and not isinstance(error, NoTableError))
+            ):
+                advice = "" if is_misspelt else mapping.advice([grid])
+                raise DataError(f"{error}{advice}") from None
+        found += tables
+        unread += [] if tables else [grid]
+    warn(unread_sheets(unread) if found else [])
+    return found
 
 
-def _in_sheet(grid: Grid, stem: str, known: Mapping[str, str]) -> Iterator[tuple[str, Values]]:
-    tables: dict[str, Values]
-    try:
-        tables = regional_tables(grid) if is_regional(grid) else dict(series_table(grid).items())
-    except DataError as error:
-        named = bool(_names_in(grid, known)) or _key(stem) in known
-        if holds_data(grid) or (named and not isinstance(error, NoTableError)):
-            raise
-        return  # a sheet of notes
-    for label, values in tables.items():
-        if not values.notna().to_numpy().any():
-            continue
+def _in_sheet(grid: Grid, stem: str, known: Mapping[str, str], *, strict: bool) -> list[tuple[str, Table]]:
+    tables = find_regional(grid) if is_regional(grid) else find_series(grid).columns()
+    tables = {label: table for label, table in tables.items() if not table.is_empty}
+    found, others = [], []
+    for label, table in tables.items():
         name = _known_name(label, known)
-        if name is None and len(tables) == 1 and not _nearest(label, known, _MISSPELT):
+        if name is None and strict and (nearest := _nearest(label, known, _MISSPELT)):
+            raise _Misspelt(f"{grid.place}: unknown series {label!r}. Did you mean {nearest!r}? {_SEE_NAMES}")
+        if name is None and len(tables) == 1:
             # A lone table may be named by a line above it, by its sheet or by its file.
             names = _names_in(grid, known) or {known.get(_key(stem))}
             name = names.pop() if len(names) == 1 else None
+            for text in (grid.sheet or "", stem) if name is None and strict else ():
+                if nearest := _nearest(text, known, _MISSPELT):
+                    raise _Misspelt(
+                        f"{grid.place}: unknown series {text!r}. Did you mean {nearest!r}? {_SEE_NAMES}"
+                    )
         if name is None:
-            labels = [label] if len(tables) > 1 else [label, grid.sheet or "", stem]
-            raise DataError(f"{grid.place}: {_unknown(labels, known)} {_SEE_NAMES}")
-        yield name, values
+            others.append(label)
+        else:
+            found.append((name, table))
+    if found and others:
+        warn([f"{grid.place}: left out {listed(others, len(others))}: not our names. {_SEE_NAMES}"])
+    return found
+
+
+def _why_unused(grids: list[Grid], stem: str, known: Mapping[str, str]) -> str:
+    labels = [label for grid in grids[:1] for line in _label_lines(grid)[:2] for label in line[:_TITLE_ROWS]]
+    nearest = next(filter(None, (_nearest(label, known, _SIMILAR) for label in (stem, *labels))), None)
+    if part := next(filter(None, map(rosstat.only_part, grids)), ""):
+        return f"{part} It is not used.{mapping.advice(grids)}"
+    advice = mapping.advice(grids)
+    hint = f" The nearest name is {nearest!r}." if nearest and advice else ""
+    return f"{grids[0].file if grids else stem} holds no series that we know, and is not used.{advice}{hint}"
 
 
 def _key(label: str) -> str:
@@ -186,23 +231,35 @@ def _nearest(label: str, known: Mapping[str, str], cutoff: float) -> str | None:
     return known[close[0]] if close else None
 
 
-def _unknown(labels: list[str], known: Mapping[str, str]) -> str:
-    for label in labels:
-        if label != UNTITLED and (nearest := _nearest(label, known, _SIMILAR)):
-            return f"unknown series {label[:_LONGEST_NAME]!r}. Did you mean {nearest!r}?"
-    if labels[0] == UNTITLED:
-        return "its table has no name that we know. Name the sheet or the file after the series."
-    return f"unknown series {labels[0][:_LONGEST_NAME]!r}. Rename it or remove it."
-
-
-def _check(place: str, name: str, entry: catalogue.Entry, theirs: Values, ours: Values | None) -> None:
-    is_table = isinstance(theirs, pd.DataFrame)
-    frequency = catalogue.REGIONAL if is_table else FREQUENCY_WORDS[theirs.index.freqstr[0]]
+def _check(name: str, entry: catalogue.Entry, table: Table, shipped: Values | None) -> None:
+    place, is_table = table.grid.place, isinstance(table.values, pd.DataFrame)
+    frequency = catalogue.REGIONAL if is_table else FREQUENCY_WORDS[table.values.index.freqstr[0]]
     if frequency not in entry.frequencies:
         raise DataError(f"{place}: {name} must be {' or '.join(entry.frequencies)}, but is {frequency} here.")
-    cause = units.slip(entry, _flat(theirs), None if ours is None else _flat(ours))
-    if cause:
-        raise DataError(f"{place}: {name} should be in the unit {entry.unit!r}, but {cause}")
+    theirs, ours = _flat(table.values), None if shipped is None else _flat(shipped)
+    in_unit = f"{place}: {name} should be in the unit {entry.unit!r}, but"
+
+    def value_at(label: Hashable) -> str:
+        period = ", ".join(map(str, label)) if isinstance(label, tuple) else label
+        return f"{theirs[label]:.6g} in {period} (cell {table.address(label)})"
+
+    # A slip in the whole series comes before single values, and those before a comparison that they spoil.
+    if cause := units.slip(entry, theirs, None):
+        raise DataError(f"{in_unit} {cause}")
+    if broken := outliers.impossible(entry, theirs, ours):
+        raise DataError(f"{in_unit} it is {value_at(broken[0])}, {broken[1]}")
+    doubts = outliers.implausible(entry, theirs, ours)
+    sound = theirs.drop(list(doubts)) if len(doubts) <= max(1, len(theirs) // 10) < len(theirs) else theirs
+    if cause := units.slip(entry, sound, ours):
+        raise DataError(f"{in_unit} {cause}")
+    if cause := units.other_coverage(entry, sound, ours):
+        warn([f"{place}: {name} {cause}"])
+    if is_table and (part := rosstat.only_part(table.grid, name)):
+        warn([part])
+    if doubts:
+        named = [f"{value_at(label)}, {doubts[label]}" for label in list(doubts)[:_MOST_DOUBTS]]
+        more = f"; and {len(doubts) - len(named)} more" if len(doubts) > len(named) else ""
+        warn([f"{place}: {name} is {'; '.join(named)}{more}. It is used as it is: check it."])
 
 
 def _flat(values: Values) -> pd.Series:

@@ -56,10 +56,12 @@ def load_statistics(data_dir: str | Path | None = None) -> Statistics:
     """Read `data/` afresh, and take each series found in `data_dir` in place of ours, whole.
 
     A `DataError` names the file and the cause for a table that cannot be read, a name that we do not
-    know, a series given twice, and values that cannot be in the series' unit.
+    know, a series given twice, and values that are impossible or in another unit. A `DataWarning` names
+    values that are implausible, and numbers and files that were left out.
     """
     series, regional = shipped.series(), shipped.regional()
-    files = {path.name: path for path in sorted(DATA.iterdir()) if path.suffix in (".csv", ".geojson")}
+    ours = (path for path in sorted(DATA.iterdir()) if path.suffix in (".csv", ".geojson"))
+    checksums = {path.name: shipped.checksum(path) for path in ours}
     replaced: dict[str, str] = {}
     unused: list[str] = []
     if data_dir is not None:
@@ -69,6 +71,9 @@ def load_statistics(data_dir: str | Path | None = None) -> Statistics:
         for name, supplied in sorted(found.items()):
             (regional if isinstance(supplied.values, pd.DataFrame) else series)[name] = supplied.values
             replaced[name] = supplied.file.name
-            files[f"user/{supplied.file.name}"] = supplied.file
-    checksums = {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in files.items()}
+        # The mapping decides the values no less than the files that it points to.
+        files = {path for supplied in found.values() for path in (supplied.file, supplied.mapping) if path}
+        checksums |= {
+            f"user/{path.name}": hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(files)
+        }
     return Statistics(series, regional, replaced, tuple(unused), checksums)

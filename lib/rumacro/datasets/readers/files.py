@@ -86,7 +86,7 @@ def _workbook(file: str, content: bytes, sheet: str | int | None) -> list[Grid]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [entry.name for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
         grids, cells = [], 0
-        for name in names if sheet is None else [_sheet_name(file, names, sheet)]:
+        for name in names if sheet is None else [sheet_name(file, names, sheet)]:
             found = book.get_sheet_by_name(name)
             cells += (found.end[0] + 1) * (found.end[1] + 1) if found.end else 0
             limits.check_cells(file, cells)
@@ -103,14 +103,14 @@ def _workbook(file: str, content: bytes, sheet: str | int | None) -> list[Grid]:
         raise DataError(f"{file} is damaged or is not a workbook ({error}). {_SAVE_AS}") from None
 
 
-def _sheet_name(file: str, names: list[str], sheet: str | int) -> str:
+def sheet_name(file: str, names: list[str], sheet: str | int) -> str:
     if isinstance(sheet, int):
         if not 0 <= sheet < len(names):
             raise DataError(f"{file} has no sheet at position {sheet}: they run from 0 to {len(names) - 1}.")
         return names[sheet]
     if sheet in names:
         return sheet
-    near = [name for name in names if name.strip(" .").lower() == str(sheet).strip(" .").lower()]
+    near = [name for name in names if tidy(name).strip(" .").lower() == tidy(str(sheet)).strip(" .").lower()]
     if len(near) != 1:
         raise DataError(f"{file}: {unknown_name('sheet', str(sheet), names)}")
     return near[0]

@@ -108,9 +108,7 @@ class Grid:
 
     def error(self, i: int, j: int, cause: str) -> DataError:
         """The file, the cell and its content, followed by the cause."""
-        content = as_text(self.rows[i][j])
-        if len(content) > _LONGEST_QUOTE:
-            content = content[:_LONGEST_QUOTE] + "..."
+        content = shortened(as_text(self.rows[i][j]))
         quoted = repr(content) if content else "the empty cell"
         return DataError(f"{self.place}, cell {self.address(i, j)}: {quoted} {cause}")
 
@@ -118,6 +116,10 @@ class Grid:
 def as_text(cell: Cell) -> str:
     """The cell as a spreadsheet would show it."""
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def shortened(text: str) -> str:
+    return text[:_LONGEST_QUOTE] + "..." * (len(text) > _LONGEST_QUOTE)
 
 
 def column_number(letters: str) -> int:

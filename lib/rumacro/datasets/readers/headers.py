@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 from rumacro.datasets.readers.grid import Cell, Grid, as_text
 from rumacro.datasets.readers.numbers import is_missing, is_number
 from rumacro.datasets.readers.periods import parse_label, parse_year
-from rumacro.datasets.readers.text import ROW_NUMBER, unmarked
+from rumacro.datasets.readers.text import OF_WHICH, ROW_NUMBER, unmarked
 
 UNTITLED = "value"
 
@@ -32,19 +32,18 @@ def column_names(
 ) -> dict[int, str]:
     """The name over each of these columns that has one; the values start in row `first`.
 
-    A name is the lowest text over its column. Equal names are told apart by the group over them.
+    A name is the lowest text over its column. Equal names are told apart by what stands over them
+    or, as with a growth rate beside each series, before them.
     An `empty` column is named in the lowest row or not at all: what stands higher is a title.
     """
     header = _header_rows(grid, first, axis, columns)
     sources = {j: i for i in header for j in columns if grid.rows[i][j] != ""}
     sources = {j: i for j, i in sources.items() if i == header[-1] or j not in empty}
     names = {j: as_name(grid.rows[i][j]) for j, i in sources.items()}
-    uses = Counter(names.values())
-    if len(header) > 1:
-        groups = spread(grid.rows[header[-2]])
-        for j, name in names.items():
-            if uses[name] > 1 and sources[j] == header[-1] and groups[j]:
-                names[j] = f"{groups[j]}: {name}"
+    if len(set(names.values())) < len(names):
+        # Where series run across the file, any number of columns may describe them.
+        above = range(0 if grid.flipped else max(0, header[-1] - _DEEPEST_HEADER), header[-1])
+        names = _told_apart(names, [spread(grid.rows[i]) for i in above])
     seen: dict[str, int] = {}
     for j in sorted(names):
         other = seen.setdefault(names[j], j)
@@ -54,11 +53,35 @@ def column_names(
     return names
 
 
+def _told_apart(own: dict[int, str], lines: list[list[str]]) -> dict[int, str]:
+    def repeated(names: dict[int, str]) -> set[int]:
+        uses = Counter(names.values())
+        return {j for j, name in names.items() if uses[name] > 1}
+
+    def under(line: list[str]) -> dict[int, str]:
+        return names | {j: f"{line[j]}: {names[j]}".strip(": ") for j in repeated(names)}
+
+    names = dict(own)
+    if lines and not repeated(under(lines[-1])):
+        return under(lines[-1])
+    if len(set(own.values())) == 1:  # as the indicator is, in a table of countries
+        names = dict.fromkeys(own, "")
+    for _ in range(_DEEPEST_HEADER if lines else 0):
+        names = max([names, *map(under, lines)], key=lambda finer: len(set(finer.values())))
+    before, left = "", repeated(names)
+    for j in sorted(names):
+        before = before if j in left else names[j]
+        if j in left and before:
+            names[j] = f"{before}: {own[j]}"
+    return {j: name or own[j] for j, name in names.items()}
+
+
 def spread(row: Sequence[Cell]) -> list[str]:
     """Each heading carried over the empty cells to its right, as when it is merged across them."""
     names = [""]
     for cell in row:
-        names.append(as_name(cell) or names[-1])
+        name = as_name(cell)
+        names.append(name if name and not OF_WHICH.fullmatch(name) else names[-1])
     return names[1:]
 
 

@@ -6,11 +6,11 @@ from functools import cache, lru_cache
 
 from rumacro.datasets import geography
 from rumacro.datasets.readers.grid import Cell
-from rumacro.datasets.readers.text import TOTAL, pattern, skeleton, unmarked
+from rumacro.datasets.readers.text import BARE_MARK, TOTAL, pattern, skeleton, unmarked
 
 COUNTRY = "RU"
 LEFT_OUT = "left out"
-"""A total, an okrug inside another region, or a territory outside the 80 regions."""
+"""A total, an aggregate, a former region, an okrug inside another, or a territory outside the 80."""
 REMAINDER = "remainder of "
 """Prefix to the code of a region whose row excludes its okrugs."""
 
@@ -48,7 +48,8 @@ _ALIASES = {
         "Khanty-Mansiysk|Khanty-Mansiysk - Yugra|RU-KHM|Коми-Пермяцкий|Таймырский|"
         "Таймырский (Долгано-Ненецкий)|Эвенкийский|Корякский|Усть-Ордынский Бурятский|Агинский Бурятский|"
         "Крым|Crimea|UA-43|RU-CR|Севастополь|Sevastopol|UA-40|RU-SEV|Донецкая Народная|Луганская Народная|"
-        "Запорожская|Херсонская|ЦФО|СЗФО|ЮФО|СКФО|ПФО|УФО|УрФО|СФО|ДФО|ДВФО|КФО"
+        "Запорожская|Херсонская|ЦФО|СЗФО|ЮФО|СКФО|ПФО|УФО|УрФО|СФО|ДФО|ДВФО|КФО|"
+        "Пермская|Камчатская|Читинская|Чечено-Ингушская|Байконур"
     ),
 }
 _KINDS = {
@@ -60,9 +61,13 @@ _KINDS = {
 _FILLERS = "автономн(?:ая|ый)|авт|округ|окр|а|о|ао|autonomous|okrug|area|district|of|the|federal"
 _ASIDES = pattern(
     r"^(?:в том числе|в т\. ?ч\.|из них|including|of which)|федерального значения|- всего$"
-    r"|[(, ](?:включая|с авт|с ао|incl|with ).*|\(\w+ (?:область|край)\)"
+    r"|[(, ](?:включая|с авт|с ао|incl|with |входящ|в составе).*|\(\w+ (?:область|край)\)|\((?:с|до|по) \d.*"
 )
 _DISTRICT = pattern(r"федеральный\W*округ|federal (?:district|okrug)|\bфо$")
+_AGGREGATE = pattern(
+    r"российской федерации|\bрф\b|росси[ия]\b|russia|субъект|(?:всего|итого|total)\W*$|\bзон[аы]\b|\bzone\b"
+    r"|экономический район|макрорегион|крайнего севера|арктическ|arctic|не ?распредел"
+)
 _WITHOUT = pattern(r"\b(?:без|кроме|without|excluding|excl|less)\b")
 _LONGEST = 200
 
@@ -87,7 +92,7 @@ def nearest(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _identify(label: str) -> str | None:
-    text = skeleton(unmarked(label))
+    text = skeleton(BARE_MARK.sub("", unmarked(label)))
     if _DISTRICT.search(text):
         return LEFT_OUT
     whole, *excluded = _WITHOUT.split(_ASIDES.sub("", text), maxsplit=1)
@@ -98,7 +103,7 @@ def _identify(label: str) -> str | None:
     if kind == "city" and code not in ("RU-MOW", "RU-SPE", LEFT_OUT):
         return None  # the city of Omsk is not its oblast
     if code is None:
-        return LEFT_OUT if TOTAL.match(label) else None
+        return LEFT_OUT if TOTAL.match(label) or _AGGREGATE.search(text) else None
     if excluded and code != LEFT_OUT:
         return LEFT_OUT if code == COUNTRY else REMAINDER + code
     return code

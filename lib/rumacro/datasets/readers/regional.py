@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +10,28 @@ import pandas as pd
 
 from rumacro.datasets import geography
 from rumacro.datasets.readers.files import read_grids
-from rumacro.datasets.readers.grid import Cell, Grid, NoTableError, as_text
-from rumacro.datasets.readers.headers import UNTITLED, as_name, column_names, is_sentence, is_unit_row, spread
-from rumacro.datasets.readers.numbers import holds_data, is_meant_as_number, is_missing, read_numbers
-from rumacro.datasets.readers.periods import Label, parse_label
-from rumacro.datasets.readers.region_names import COUNTRY, LEFT_OUT, REMAINDER, identify, nearest
-from rumacro.datasets.readers.text import ROW_NUMBER
+from rumacro.datasets.readers.grid import Cell, Grid, NoTableError
+from rumacro.datasets.readers.headers import UNTITLED, as_name, column_names, spread
+from rumacro.datasets.readers.numbers import (
+    holds_data,
+    is_meant_as_number,
+    is_missing,
+    is_number,
+    read_numbers,
+)
+from rumacro.datasets.readers.periods import Label, is_year_to_date, parse_label, parse_labels
+from rumacro.datasets.readers.region_names import COUNTRY, LEFT_OUT, identify
+from rumacro.datasets.readers.region_rows import dimension, region_rows
+from rumacro.datasets.readers.table import (
+    Table,
+    left_out,
+    listed,
+    picked,
+    positions,
+    unread_sheets,
+    warn,
+)
+from rumacro.datasets.readers.text import ATTRIBUTE, CODE, ROW_NUMBER
 from rumacro.errors import DataError
 
 Headings = dict[int, tuple[str, int]]
@@ -23,16 +39,21 @@ Headings = dict[int, tuple[str, int]]
 
 _YEAR_IN_NAME = re.compile(r"(\D*?)[ _,]*((?:19|20)\d\d)(?: ?(?:года?|г)\b\.?)?(\D*)")
 _PERIOD_HEADING = re.compile(r"years?|годы?|period|период|month|месяц|date|дата")
-_CODE_HEADING = re.compile(r"\b(?:код|code|окато|октмо|okato|oktmo)\b")
+_WHOLE_YEAR = re.compile(r"(?:январь-)?декабрь|(?:jan\w*-)?dec\w*")
+_MOST_YEARS = 40
 _LONGEST_HEADING = 200
 
 
-def read_regional(path: str | Path, sheet: str | int | None = None) -> pd.DataFrame:
+def read_regional(
+    path: str | Path, sheet: str | int | None = None, *, pick: str | None = None
+) -> pd.DataFrame:
     """Read a CSV, TSV, xlsx or xls file into a frame of ISO region codes by integer years.
 
     Rows are those of the 80 regions of `data/regions.csv` that the file lists, in that order; Arkhangelsk
     and Tyumen include their okrugs. `sheet` is a name or a position from 0, needed if several sheets
-    hold tables. Whatever is ambiguous raises a `DataError` with the file, the cell and the cause.
+    hold tables. `pick` names one of several tables on the sheet, such as an industry. Whatever is
+    ambiguous raises a `DataError` with the file, the cell and the cause, and numbers that are left out
+    are named in a `DataWarning`.
     """
     grids = read_grids(path, sheet)
     found = [grid for grid in grids if is_regional(grid)]
@@ -44,13 +65,16 @@ def read_regional(path: str | Path, sheet: str | int | None = None) -> pd.DataFr
     if not grids:
         raise DataError(f"{Path(path).name} has no worksheet.")
     grid = (found or grids)[0]
-    tables = regional_tables(grid)
+    tables = find_regional(grid, pick, country=False)
     if len(tables) > 1:
-        raise DataError(f"{grid.place} has several tables ({', '.join(tables)}). Keep one to a sheet.")
-    table = next(iter(tables.values())).drop(index=COUNTRY, errors="ignore")
-    if table.isna().all(axis=None):
+        advice = f"Choose one, as by pick={next(iter(tables))!r}."
+        raise DataError(f"{grid.place} has several tables ({listed(tables)}). {advice}")
+    table = next(iter(tables.values()))
+    values = table.values.drop(index=COUNTRY, errors="ignore")
+    if values.isna().all(axis=None):
         raise DataError(f"{grid.place}: its regions have no values.")
-    return table
+    warn([*table.remarks, *unread_sheets(other for other in grids if other is not grid)])
+    return values
 
 
 def is_regional(grid: Grid) -> bool:
@@ -60,17 +84,33 @@ def is_regional(grid: Grid) -> bool:
 
 def regional_tables(grid: Grid) -> dict[str, pd.DataFrame]:
     """The tables of one sheet, with the country's row as "RU". One without a name is `UNTITLED`."""
+    return {name: table.values for name, table in find_regional(grid).items()}
+
+
+def find_regional(
+    grid: Grid, pick: str | None = None, *, country: bool = True, parts: bool = False
+) -> dict[str, Table]:
+    """The tables of one sheet, or the one picked. Without `country`, its row is reported as left out.
+
+    A part of the year, such as January, is a table only if it is picked or `parts` are asked for.
+    """
     found = _region_column(grid)
     if found is None:
         raise NoTableError(f"{grid.place}: no row or column of regions. Use names or ISO codes, as RU-MOW.")
     grid, axis = found
     first = next(i for i, row in enumerate(grid.rows) if _is_table_row(grid, i, axis))
-    for i in reversed(range(first)):
-        headings = [as_name(cell) for cell in grid.rows[i]]
-        for j, heading in enumerate(headings):
-            if j != axis and _PERIOD_HEADING.fullmatch(heading) and parse_label(grid.rows[first][j]):
-                return _long(grid, axis, i, j)
-    return _wide(grid, axis, first)
+    periods = [
+        (i, j)
+        for i in range(first)
+        for j, cell in enumerate(grid.rows[i])
+        if j != axis and _PERIOD_HEADING.fullmatch(as_name(cell)) and parse_label(grid.rows[first][j])
+    ]
+    if periods:
+        header, column = max(periods, key=lambda cell: cell[0])
+        tables = _long(grid, axis, header, column, country)
+    else:
+        tables = _wide(grid, axis, first, country, is_picked=parts or pick is not None)
+    return tables if pick is None else {pick: picked(tables, pick, grid.place)}
 
 
 def _region_column(grid: Grid) -> tuple[Grid, int] | None:
@@ -86,60 +126,127 @@ def _region_column(grid: Grid) -> tuple[Grid, int] | None:
 
 
 def _has_values(row: Sequence[Cell]) -> bool:
-    return any(is_meant_as_number(cell) and not parse_label(cell) for cell in row)
+    suspects = (j for j, cell in enumerate(row) if is_meant_as_number(cell) and not parse_label(cell))
+    # A year with a footnote digit shows only beside the other years, of which a header has few.
+    labels = parse_labels(row[:_MOST_YEARS])
+    return any(j >= _MOST_YEARS or not labels[j] for j in suspects)
 
 
 def _is_table_row(grid: Grid, i: int, axis: int) -> bool:
     """A region's row; a row of the country or of a total counts only if it is not a title or the header."""
     code = identify(grid.rows[i][axis])
     if code in (COUNTRY, LEFT_OUT):
-        return _has_values(grid.rows[i])
+        return _has_values([cell for j, cell in enumerate(grid.rows[i]) if j != axis])
     return code is not None
 
 
-def _region_rows(grid: Grid, axis: int, header: int, columns: list[int]) -> dict[int, str]:
-    """The code of each row that we keep. A row that names no region may not have values."""
-    codes, remainders = {}, {}
-    last = next(i for i in reversed(range(len(grid.rows))) if identify(grid.rows[i][axis]))
-    for i in range(header + 1, len(grid.rows)):
-        row = grid.rows[i]
-        code = identify(row[axis])
-        if code is None:
-            repeats_header = all(row[j] == grid.rows[header][j] for j in columns)
-            has_values = any(is_meant_as_number(row[j]) for j in columns)
-            is_note = i > last and is_sentence(row)
-            if has_values and not (repeats_header or is_note or is_unit_row(row, axis)):
-                raise grid.error(i, axis, f"is not a known region. {nearest(as_text(row[axis]))}")
-        elif code.startswith(REMAINDER):
-            remainders[code.removeprefix(REMAINDER)] = i
-        elif code != LEFT_OUT:
-            codes[i] = code
-    for code in sorted(remainders.keys() - set(codes.values())):
-        cause = "is only part of a region. Add the row of the whole region, with its okrugs."
-        raise grid.error(remainders[code], axis, cause)
-    return codes
-
-
-def _wide(grid: Grid, axis: int, first: int) -> dict[str, pd.DataFrame]:
+def _wide(grid: Grid, axis: int, first: int, country: bool, *, is_picked: bool) -> dict[str, Table]:
     header, headings = _year_headings(grid, axis, first)
-    codes = _region_rows(grid, axis, header, list(headings))
-    _check_unique(grid, {(i, axis): code for i, code in codes.items()})
-    _check_unique(
-        grid, {(header, j): f"{year}{name and f' of {name}'}" for j, (name, year) in headings.items()}
-    )
+    header, headings = _under_years(grid, header, first, headings, is_picked=is_picked)
+    columns = list(headings)
+    codes = region_rows(grid, axis, header, columns)
+    # A region's own row may be a mere heading over its industries.
+    if any(not identify(grid.rows[i][axis]) for i in codes):
+        codes = {i: code for i, code in codes.items() if any(grid.rows[i][j] != "" for j in columns)}
+    keys = dimension(grid, axis, header, codes, [j for j in range(columns[0]) if j != axis])
+    _check_unique(grid, {(i, axis): _of(codes[i], key) for i, key in zip(codes, keys, strict=True)})
+    _check_unique(grid, {(header, j): _of(year, name) for j, (name, year) in headings.items()})
     for j in range(axis + 1 if grid.flipped else 0, grid.width):
         if j != axis and j not in headings and any(is_meant_as_number(grid.rows[i][j]) for i in codes):
             _check_aside(grid, axis, header, headings, j)
-    values = read_numbers(grid, list(codes), list(headings))
-    labels = pd.MultiIndex.from_tuples(list(headings.values()))
-    frame = pd.DataFrame(values, list(codes.values()), labels)
-    return {name or UNTITLED: _arranged(frame[name]) for name in labels.unique(0)}
+    names, years = zip(*headings.values(), strict=True)
+    remarks = _left_out(grid, axis, codes, columns, [], country)
+    return _tables(grid, codes, keys, dict(zip(columns, names, strict=True)), np.array([years]), remarks)
+
+
+def _tables(
+    grid: Grid,
+    codes: dict[int, str],
+    keys: list[str],
+    names: dict[int, str],
+    years: np.ndarray,
+    remarks: tuple[str, ...],
+) -> dict[str, Table]:
+    """A table for each key of the rows and name of the columns. `years` is one row, or one column.
+
+    Where a region has several values in a year, they are its months: only all twelve have a mean.
+    """
+    rows, columns = list(codes), list(names)
+    values, cells = read_numbers(grid, rows, columns), positions(grid, rows, columns)
+    order = pd.Index([COUNTRY, *geography.regions().index], name="iso")
+    regions, years = order.get_indexer(list(codes.values())), np.broadcast_to(years, values.shape)
+    tables = {}
+    for key, down in _grouped(keys).items():
+        present, region = np.unique(regions[down], return_inverse=True)
+        for name, across in _grouped(names.values()).items():
+            part = np.ix_(down, across)
+            span, year = np.unique(years[part], return_inverse=True)
+            at = (region[:, None], year.reshape(len(down), -1))
+            total, count, where = (np.zeros((len(present), len(span))) for _ in range(3))
+            np.add.at(total, at, values[part])
+            np.add.at(count, at, 1)
+            where[at] = cells[part]
+            whole = count == (12 if count.max() > 1 else 1)
+            axes = (order[present], pd.Index(span, dtype="int64", name="year"))
+            means, places = (
+                pd.DataFrame(np.where(whole, a, np.nan), *axes) for a in (total / count.max(), where)
+            )
+            tables[": ".join(filter(None, (key, name))) or UNTITLED] = Table(grid, means, places, remarks)
+    return tables
+
+
+def _grouped(words: Iterable[str]) -> dict[str, list[int]]:
+    groups: dict[str, list[int]] = {}
+    for n, word in enumerate(words):
+        groups.setdefault(word, []).append(n)
+    return groups
+
+
+def _of(item: object, name: str) -> str:
+    return f"{item} of {name}" if name else str(item)
+
+
+def _left_out(
+    grid: Grid, axis: int, codes: dict[int, str], columns: list[int], labels: list[int], country: bool
+) -> tuple[str, ...]:
+    rows = [i for i, code in codes.items() if country or code != COUNTRY]
+    if not rows:
+        raise DataError(f"{grid.place}: its regions have no values.")
+    counters = [0] if any(ROW_NUMBER.fullmatch(as_name(row[0])) for row in grid.rows[: rows[0]]) else []
+    return tuple(left_out(grid, rows, columns, [axis, *labels, *counters]))
+
+
+def _under_years(
+    grid: Grid, header: int, first: int, headings: Headings, *, is_picked: bool
+) -> tuple[int, Headings]:
+    """Months or industries under each year make a table each; a part of the year must be asked for."""
+    for i in range(header + 1, first):
+        found: Headings = {}
+        spellings: dict[object, str] = {}
+        year = 0
+        for j in range(min(headings), grid.width):
+            year = headings[j][1] if j in headings else year
+            if name := re.sub(" ?- ?", "-", as_name(grid.rows[i][j])):
+                found[j] = (spellings.setdefault(parse_label(name) or name, name), year)
+        names = list(spellings.values())
+        parts = [j for j, (name, _) in found.items() if parse_label(name) or is_year_to_date(name)]
+        is_split = len({year for _, year in found.values()}) < len(found) and len(names) > 1
+        if not (headings.keys() <= found.keys() and (parts or is_split)) or any(map(is_number, names)):
+            continue
+        whole = [name for name in names if _WHOLE_YEAR.fullmatch(name)]
+        if parts and not is_picked:
+            if len(names) == 1 and whole:
+                break
+            advice = f"Choose one part, as by pick={(whole or names)[-1]!r}, or use read_series."
+            raise grid.error(i, parts[0], f"is part of a year, and regional tables are annual. {advice}")
+        return i, found
+    return header, headings
 
 
 def _check_aside(grid: Grid, axis: int, header: int, headings: Headings, j: int) -> None:
     """Numbers under no year may be row numbers, codes or, after the years, ranks; not a mistyped year."""
     heading = as_name(grid.rows[header][j]) or (as_name(grid.rows[header - 1][j]) if header else "")
-    if _CODE_HEADING.search(heading) or ROW_NUMBER.fullmatch(heading) or (j < min(axis, *headings)):
+    if CODE.search(heading) or ROW_NUMBER.fullmatch(heading) or (j < min(axis, *headings)):
         return
     new_years = set(map(int, re.findall(r"\d{4}", heading))) - {year for _, year in headings.values()}
     if j < max(headings) or new_years or not re.search(r"[^\W\d]{3}", heading):
@@ -151,7 +258,7 @@ def _year_headings(grid: Grid, axis: int, first: int) -> tuple[int, Headings]:
     best: tuple[int, Headings] = (0, {})
     for i in range(first):
         cells = [(j, cell) for j, cell in enumerate(grid.rows[i]) if j != axis and cell != ""]
-        labels = [(j, parse_label(cell)) for j, cell in cells]
+        labels = list(zip((j for j, _ in cells), parse_labels([cell for _, cell in cells]), strict=True))
         years = {j: ("", label.year) for j, label in labels if label and label.year and label.kind in "YD"}
         if not years:
             parts = [(j, _YEAR_IN_NAME.fullmatch(as_name(cell)[:_LONGEST_HEADING])) for j, cell in cells]
@@ -169,17 +276,16 @@ def _year_headings(grid: Grid, axis: int, first: int) -> tuple[int, Headings]:
     return header, headings
 
 
-def _long(grid: Grid, axis: int, header: int, period_column: int) -> dict[str, pd.DataFrame]:
+def _long(grid: Grid, axis: int, header: int, period_column: int, country: bool) -> dict[str, Table]:
     others = [j for j in range(grid.width) if j not in (axis, period_column)]
-    codes = _region_rows(grid, axis, header, others)
+    codes = region_rows(grid, axis, header, others)
     labels: dict[int, Label] = {}
     for i in codes:
         label = parse_label(grid.rows[i][period_column])
         if label is None or label.year is None or label.kind == "Q":
             raise grid.error(i, period_column, "is not a year.")
         labels[i] = label
-    when = {i: f"{year}-{part:02}" if kind == "M" else str(year) for i, (kind, year, part) in labels.items()}
-    _check_unique(grid, {(i, axis): f"{code} in {when[i]}" for i, code in codes.items()})
+    when = {i: f"{p.year}-{p.part:02}" if p.kind == "M" else str(p.year) for i, p in labels.items()}
     cells = {j: [grid.rows[i][j] for i in codes] for j in others}
     columns = [j for j in others if any(map(is_meant_as_number, cells[j])) or all(map(is_missing, cells[j]))]
     names = column_names(grid, header + 1, axis, columns)
@@ -187,19 +293,35 @@ def _long(grid: Grid, axis: int, header: int, period_column: int) -> dict[str, p
         if j not in names and j and any(map(is_meant_as_number, cells[j])):
             raise grid.error(header, j, "should name the values under it.")
     names = {j: name for j, name in names.items() if j or not ROW_NUMBER.fullmatch(name)}
-    names = {j: name for j, name in names.items() if not _CODE_HEADING.search(name)}
+    names = {j: name for j, name in names.items() if not CODE.search(name)}
     if not names or not codes:
         raise DataError(f"{grid.place}: its regions have no values.")
-    index = pd.MultiIndex.from_arrays([list(codes.values()), [label.year for label in labels.values()]])
-    frame = pd.DataFrame(read_numbers(grid, list(codes), list(names)), index, list(names.values()))
+    # SDMX has one column of values; the numbers beside it describe them.
+    names = {j: UNTITLED for j, name in names.items() if name.startswith("obs_value")} or names
+    columns = list(names)
+    words = [j for j in others if j not in names and not parse_label(cells[j][0])]
+    keys = dimension(grid, axis, header, codes, words)
+    if len({(code, when[i]) for i, code in codes.items()}) == len(codes):
+        # Nothing overlaps. A series changes in most regions; a source or a federal district does not count.
+        words = [j for j in words if j < columns[0] and not ATTRIBUTE.search(as_name(grid.rows[header][j]))]
+        keys = dimension(grid, axis, header, codes, words)
+        if len(set(zip(codes.values(), keys, strict=True))) < 1.5 * len(set(codes.values())):
+            keys = [""] * len(codes)
+    _check_unique(
+        grid, {(i, axis): _of(f"{codes[i]} in {when[i]}", key) for i, key in zip(codes, keys, strict=True)}
+    )
     monthly = [i for i, label in labels.items() if label.kind == "M"]
     if monthly:
-        if list(frame.columns) != ["wage_rub"] or len(monthly) < len(labels):
+        if list(names.values()) != ["wage_rub"] or len(monthly) < len(labels):
             cause = "is a month. Regional tables are annual; only wage_rub may be given by month."
             raise grid.error(monthly[0], period_column, cause)
-        by_year = frame.groupby(level=[0, 1])
-        frame = by_year.mean().where(by_year.count() == 12, np.nan)
-    return {name: _arranged(frame[name].unstack()) for name in frame.columns}
+        years = {i: (key, codes[i], labels[i].year) for i, key in zip(codes, keys, strict=True)}
+        months = Counter(year for i, year in years.items() if not is_missing(grid.rows[i][columns[0]]))
+        codes = {i: code for i, code in codes.items() if months[years[i]] == 12}
+        keys = [years[i][0] for i in codes]
+    remarks = _left_out(grid, axis, codes, columns, [period_column], country)
+    names = dict.fromkeys(names, "") if any(keys) and len(names) == 1 else names
+    return _tables(grid, codes, keys, names, np.array([[labels[i].year] for i in codes]), remarks)
 
 
 def _check_unique(grid: Grid, keys: dict[tuple[int, int], str]) -> None:
@@ -207,9 +329,3 @@ def _check_unique(grid: Grid, keys: dict[tuple[int, int], str]) -> None:
     for cell, key in keys.items():
         if (other := seen.setdefault(key, cell)) != cell:
             raise grid.error(*cell, f"is a duplicate: {key} is also in cell {grid.address(*other)}.")
-
-
-def _arranged(table: pd.DataFrame) -> pd.DataFrame:
-    order = [code for code in (COUNTRY, *geography.regions().index) if code in table.index]
-    years = pd.Index(sorted(table.columns), dtype="int64", name="year")
-    return table.reindex(index=pd.Index(order, name="iso"), columns=years)

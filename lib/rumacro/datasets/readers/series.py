@@ -2,17 +2,33 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from rumacro.datasets.readers import limits
+from rumacro.datasets.readers import limits, long_form
 from rumacro.datasets.readers.files import read_grids
 from rumacro.datasets.readers.grid import Grid, NoTableError, as_text
 from rumacro.datasets.readers.headers import column_names, is_row_number, is_sentence, title
-from rumacro.datasets.readers.numbers import holds_data, is_meant_as_number, is_missing, read_numbers
-from rumacro.datasets.readers.periods import PER_YEAR, Label, parse_label, parse_year
+from rumacro.datasets.readers.means import averaged
+from rumacro.datasets.readers.numbers import (
+    holds_data,
+    is_meant_as_number,
+    is_missing,
+    is_number,
+    read_numbers,
+)
+from rumacro.datasets.readers.periods import (
+    PER_YEAR,
+    Label,
+    is_year_to_date,
+    parse_label,
+    parse_labels,
+    parse_year,
+)
+from rumacro.datasets.readers.table import Table, left_out, positions, unread_sheets, warn
 from rumacro.datasets.readers.text import TOTAL, unmarked
 from rumacro.datasets.readers.timeline import (
     FREQUENCY_WORDS,
@@ -20,54 +36,79 @@ from rumacro.datasets.readers.timeline import (
     Axis,
     Stamp,
     find_axis,
+    frequency_code,
+    of_frequency,
     period_index,
     year_column,
 )
 from rumacro.errors import DataError
 
-_SUBTOTAL = re.compile(r"(?:за )?год|year|annual|(?:i|ii|1|2) полугодие|9 месяцев|январь ?- ?\w+", re.I)
+_SUBTOTAL = re.compile(r"(?:за )?год|year|annual|(?:ii|2) полугодие", re.IGNORECASE)
 _DECEMBER_ON_DECEMBER = re.compile(r"к\s+декабрю", re.IGNORECASE)
-_ONE_TABLE = "Keep one table to a sheet, or give read_series its range, as in cells='A1:Z12'."
+_ONE_TABLE = "Keep one table to a sheet, or give its range, as in cells='A1:Z12'."
 
 
 def read_series(
-    path: str | Path, sheet: str | int | None = None, *, cells: str | None = None
+    path: str | Path,
+    sheet: str | int | None = None,
+    *,
+    cells: str | None = None,
+    frequency: str | None = None,
+    average: str | None = None,
 ) -> pd.DataFrame:
     """Read a CSV, TSV, xlsx or xls file into a frame of periods by series.
 
     The index is a sorted, gapless PeriodIndex of months, quarters or years; names are in lower case.
     `sheet` is a name or a position from 0; without it, the series of all sheets are joined. `cells`,
-    such as "A14:CZ24", picks one of several tables on a sheet. Whatever is ambiguous raises a
-    `DataError` with the file, the cell and the cause.
+    such as "A14:CZ24", picks one of several tables on a sheet. `frequency` picks one of several in the
+    file, and `average` takes means of daily or other finer data; both are "monthly", "quarterly" or
+    "annual". Whatever is ambiguous raises a `DataError` with the file, the cell and the cause, and
+    numbers that are left out are named in a `DataWarning`.
     """
+    wanted, mean = frequency_code(frequency, "frequency"), frequency_code(average, "average")
     grids = read_grids(path, sheet)
     if cells is not None:
         grids = [grid.cropped(cells) for grid in grids]
-    substantial = [holds_data(grid) for grid in grids]
-    tables, refusals = [], []
-    for grid, has_data in zip(grids, substantial, strict=True):
+    tables, unread, refusals = [], [], []
+    for grid in grids:
         try:
-            frame = series_table(grid)
+            table = find_series(grid, wanted, mean)
         except DataError as error:
-            if has_data:
+            if holds_data(grid):
                 raise
             refusals.append(error)  # most likely a sheet of notes
         else:
-            if frame.notna().to_numpy().any():
-                tables.append((grid, frame))
+            found = table.values.index.freqstr[0]
+            if wanted not in ("", found) and not mean:
+                words = f"{FREQUENCY_WORDS[found]} data, not {FREQUENCY_WORDS[wanted]}"
+                refusals.append(DataError(f"{grid.place} has {words}. For means, use average=."))
+            elif not table.is_empty:
+                tables.append(table)
+                continue
+        unread.append(grid)
     if not tables:
         refusals.sort(key=lambda error: isinstance(error, NoTableError))
         raise refusals[0] if refusals else DataError(f"{Path(path).name}: its periods have no values.")
-    return _regular(grids[0].file, _joined(tables))
+    frame = _regular(grids[0].file, _joined([(table.grid, table.values) for table in tables]))
+    warn([*(remark for table in tables for remark in table.remarks), *unread_sheets(unread)])
+    return frame
 
 
 def series_table(grid: Grid) -> pd.DataFrame:
     """The series of one sheet, on the periods that it lists."""
+    return find_series(grid).values
+
+
+def find_series(grid: Grid, wanted: str = "", average: str = "") -> Table:
+    """The series of one sheet. `wanted` are frequency codes in order of choice, should it have several."""
     axis = find_axis(grid)
     years_in = year_column(axis)
     if years_in is None and (header := _year_header(axis)) is not None:
-        return _calendar(axis, header).sort_index()
-    return _columns(axis, years_in).sort_index()
+        table = _calendar(axis, header, wanted)
+    else:
+        table = _columns(axis, years_in, wanted, daily=bool(average))
+    table = replace(table, values=table.values.sort_index(), cells=table.cells.sort_index())
+    return averaged(table, average) if average else table
 
 
 def _joined(tables: list[tuple[Grid, pd.DataFrame]]) -> pd.DataFrame:
@@ -92,22 +133,30 @@ def _regular(file: str, frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reindex(periods)
 
 
-def _columns(axis: Axis, years_in: int | None) -> pd.DataFrame:
-    """A column for each series."""
+def _columns(axis: Axis, years_in: int | None, wanted: str, *, daily: bool) -> Table:
+    """A column for each series or, in the long form, for each kind of value."""
     grid = axis.grid
     # Where periods run across the file, what stands above them is a title, not a series.
     start = axis.column + 1 if grid.flipped else 0
-    beside = [j for j in range(start, grid.width) if j not in (axis.column, years_in)]
-    stamps = _stamps(axis, years_in, beside)
-    rows = [stamp.row for stamp in stamps]
-    first = next(i for i, label in enumerate(axis.labels) if label)
-    columns = [j for j in beside if _holds_values(grid, rows, j)]
+    labels = [axis.column] if years_in is None else [axis.column, years_in]
+    labelled = [i for i, label in enumerate(axis.labels) if label]
+    first = labelled[0]
+    beside = [j for j in range(start, grid.width) if j not in labels]
     if grid.flipped:
-        _check_one_table(grid, rows, columns)
+        _check_one_table(grid, labelled, beside)
+    else:  # tables side by side repeat their periods
+        labels += [j for j in beside if any(_repeats(grid, labelled, j, k) for k in labels[:2])]
+        beside = [j for j in beside if j not in labels]
+    stamps = of_frequency(_stamps(axis, years_in, beside, wanted), wanted)
+    rows = [stamp.row for stamp in stamps]
+    columns = [j for j in beside if _holds_values(grid, rows, j)]
+    if not grid.flipped:
+        columns = long_form.value_columns(grid, rows, columns)
+        _check_side_by_side(axis, rows, columns)
     empty = {j for j in columns if all(is_missing(grid.rows[i][j]) for i in rows)}
     names = column_names(grid, first, axis.column, columns, empty)
-    columns = [j for j in columns if not is_row_number(grid, rows, j, names.get(j))]
-    columns = [j for j in columns if j in names or j not in empty]
+    labels += [j for j in columns[:1] if is_row_number(grid, rows, j, names.get(j))]
+    columns = [j for j in columns if j not in labels and (j in names or j not in empty)]
     if not columns:
         raise NoTableError(f"{grid.place}: no series stands beside the periods.")
     unnamed = [j for j in columns if j not in names]
@@ -116,8 +165,33 @@ def _columns(axis: Axis, years_in: int | None) -> pd.DataFrame:
         cause = "belongs to no named series. Add the name or, if a comma split a number, quote the number."
         raise grid.error(i, unnamed[0], cause)
     above = title(grid, first, axis.column)
-    index = period_index(grid, stamps)
-    return pd.DataFrame(read_numbers(grid, rows, columns), index, [names.get(j, above) for j in columns])
+    words = sorted({*beside} - {*columns, *labels}) if not grid.flipped else []
+    keys, remarks = long_form.series_keys(axis, stamps, words, columns)
+    index = period_index(grid, stamps, keys, daily=daily)
+    values, cells = (
+        long_form.side_by_side(
+            grid.file, pd.DataFrame(array, index, [names.get(j, above) for j in columns]), keys
+        )
+        for array in (read_numbers(grid, rows, columns), positions(grid, rows, columns))
+    )
+    return Table(grid, values, cells, (*remarks, *left_out(grid, rows, columns, labels)))
+
+
+def _repeats(grid: Grid, rows: list[int], j: int, other: int) -> bool:
+    pairs = ((grid.rows[i][j], grid.rows[i][other]) for i in rows)
+    return grid.rows[rows[0]][j] != "" and all(cell in ("", same) for cell, same in pairs)
+
+
+def _check_side_by_side(axis: Axis, rows: list[int], columns: list[int]) -> None:
+    """Other periods that stand between values, or before values of their own, head another table."""
+    grid, values = axis.grid, set(columns)
+    for j in range(grid.width - 1) if len(columns) > 1 else ():
+        if j != axis.column and j + 1 in values and abs(j - axis.column) > 1:
+            filled = [i for i in rows if grid.rows[i][j] != ""]
+            if filled and all(not is_number(c := grid.rows[i][j]) and parse_label(c) for i in filled):
+                for i in filled:
+                    if parse_label(grid.rows[i][j]) != axis.labels[i]:
+                        raise grid.error(i, j, f"starts a second table, on other periods. {_ONE_TABLE}")
 
 
 def _holds_values(grid: Grid, rows: list[int], j: int) -> bool:
@@ -132,43 +206,59 @@ def _holds_values(grid: Grid, rows: list[int], j: int) -> bool:
 
 def _check_one_table(grid: Grid, rows: list[int], columns: list[int]) -> None:
     """A second row of periods, or of nothing but years, heads another table."""
-    for j in range(columns[0] if columns else grid.width, grid.width):
+    for j in columns:
         cells = (grid.rows[i][j] for i in rows)
         filled = [cell for cell in cells if cell != ""]
         if len(filled) < 2 or not all(map(parse_label, filled)):
             continue
         years = [parse_year(cell) for cell in filled]
-        if None in years or (len(years) > 2 and set(np.diff(np.array(years))) == {1}):
+        in_order = None not in years and len(years) > 2 and set(np.diff(np.array(years))) == {1}
+        # "Январь" may stand over "январь 1999", and 1.2005 is a value.
+        if in_order or (None in years and j > columns[0] and not any(map(is_number, filled))):
             i = next(i for i in rows if grid.rows[i][j] != "")
             raise grid.error(i, j, f"starts a second table. {_ONE_TABLE}")
 
 
-def _stamps(axis: Axis, years_in: int | None, beside: list[int]) -> list[Stamp]:
+def _stamps(axis: Axis, years_in: int | None, beside: list[int], wanted: str) -> list[Stamp]:
     """The rows that hold a period. A year stands for the quarters or months that follow it."""
     grid, labels = axis.grid, axis.labels
     labelled = [i for i, label in enumerate(labels) if label]
-    has_bare = any(label and label.year is None for label in labels)
+    has_parts = any(label and label.kind in "QM" for label in labels)
+    years = [None] * len(labels) if years_in is None else parse_labels(grid.column(years_in))
+    _check_not_cumulative(axis)
     stamps: list[Stamp] = []
     year = None
     for i in range(max(labelled[0] - (years_in is not None), 0), len(labels)):
         label, row = labels[i], grid.rows[i]
-        stated = parse_year(row[years_in]) if years_in is not None else None
+        stated = found.year if (found := years[i]) and found.kind == "Y" else None
         if years_in is not None and label and row[years_in] != "" and stated is None:
             raise grid.error(i, years_in, "is not a year.")
         year = (label.year if label else None) or stated or year
-        opens_year = (stated if label is None else label.kind == "Y") and has_bare
-        if label and not opens_year:
+        # A year over its own quarters is their heading, and any values beside it are their total.
+        heads = _starts_year(axis, i + 1) and not (label and wanted.startswith("Y"))
+        if label and label.kind == "Y" and has_parts and (heads or all(is_missing(row[j]) for j in beside)):
+            continue
+        if label:
             if year is None:
                 raise grid.error(i, axis.column, "has no year beside it or before it.")
-            year_ended = stamps and stamps[-1].label == (label.kind, year, PER_YEAR.get(label.kind))
+            year_ended = stamps and stamps[-1].label[:3] == (label.kind, year, PER_YEAR.get(label.kind))
             if year_ended and label.part == 1 and not (label.year or stated):
                 raise grid.error(i, axis.column, f"follows the end of {year}, but no new year is given.")
             stamps.append(Stamp(label._replace(year=year), i, axis.column))
-        elif i >= labelled[0] and not (opens_year and _starts_year(axis, i + 1)):
+        elif i >= labelled[0] and not (stated and heads):
             _check_skipped(axis, i, beside, inside=i < labelled[-1], first=labelled[0])
     if not stamps:
         raise NoTableError(f"{grid.place}: no row or column of periods. Write them as {PERIOD_EXAMPLES}.")
     return stamps
+
+
+def _check_not_cumulative(axis: Axis) -> None:
+    """Beside the months that it covers, "январь-март" is a subtotal; in their place, it is the data."""
+    if not any(label and label.kind != "Y" and label.part > 1 for label in axis.labels):
+        for i, row in enumerate(axis.grid.rows):
+            if is_year_to_date(row[axis.column]) and any(map(is_number, row)):
+                cause = "is a year-to-date period. Give each month or quarter on its own."
+                raise axis.grid.error(i, axis.column, cause)
 
 
 def _starts_year(axis: Axis, i: int) -> bool:
@@ -180,7 +270,8 @@ def _check_skipped(axis: Axis, i: int, beside: list[int], *, inside: bool, first
     """A row without a period may be a heading, a total or the header again; other values would be lost."""
     grid, row = axis.grid, axis.grid.rows[i]
     text = unmarked(as_text(row[axis.column] or next((cell for cell in row if cell != ""), "")))
-    if TOTAL.match(text) or _SUBTOTAL.fullmatch(text) or (first and row == grid.rows[first - 1]):
+    is_total = TOTAL.match(text) or _SUBTOTAL.fullmatch(text) or is_year_to_date(text)
+    if is_total or (first and row == grid.rows[first - 1]):
         return
     if not inside and is_sentence(row):
         return
@@ -206,11 +297,12 @@ def _year_header(axis: Axis) -> int | None:
     return None
 
 
-def _calendar(axis: Axis, header: int) -> pd.DataFrame:
+def _calendar(axis: Axis, header: int, wanted: str) -> Table:
     """One series, laid out as months or quarters by years."""
     grid = axis.grid
     start = axis.column + 1 if grid.flipped else 0
     beside = [j for j in range(start, grid.width) if j != axis.column]
+    _check_not_cumulative(axis)
     end = len(grid.rows)
     first = next(i for i in range(header + 1, end) if axis.labels[i])
     # Rosstat's price index goes on with December on December, which is another series.
@@ -222,16 +314,19 @@ def _calendar(axis: Axis, header: int) -> pd.DataFrame:
             _check_skipped(axis, i, beside, inside=False, first=header + 1)
         elif parts[i].year is not None:
             raise grid.error(i, axis.column, f"has a year of its own, under a row of years. {_ONE_TABLE}")
-    years = {j: year for j in beside if (year := parse_year(grid.rows[header][j]))}
+    over = parse_labels(grid.rows[header])
+    years = {j: label.year for j in beside if (label := over[j]) and label.kind == "Y"}
     for j in beside:
         has_values = any(is_meant_as_number(grid.rows[i][j]) for i in parts)
         if j not in years and has_values and not TOTAL.match(as_text(grid.rows[header][j])):
             raise grid.error(header, j, "is not a year, yet has values.")
     # A year given twice is reported at its own cell, not at the first month under it.
     period_index(grid, [Stamp(Label("Y", year), header, j) for j, year in years.items()])
-    stamps = [
-        Stamp(p._replace(year=year), i, axis.column) for i, p in parts.items() for year in years.values()
-    ]
+    chosen = of_frequency([Stamp(label, i, axis.column) for i, label in parts.items()], wanted)
+    stamps = [replace(s, label=s.label._replace(year=year)) for s in chosen for year in years.values()]
     index = period_index(grid, stamps)
-    name = title(grid, header, axis.column)
-    return pd.DataFrame({name: read_numbers(grid, list(parts), list(years)).ravel()}, index)
+    name, rows, columns = title(grid, header, axis.column), [stamp.row for stamp in chosen], list(years)
+    values, cells = (
+        pd.DataFrame({name: read(grid, rows, columns).ravel()}, index) for read in (read_numbers, positions)
+    )
+    return Table(grid, values, cells, tuple(left_out(grid, rows, columns, [axis.column])))

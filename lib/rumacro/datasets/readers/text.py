@@ -20,6 +20,14 @@ NOTE = re.compile(
     re.IGNORECASE,
 )
 TOTAL = re.compile(r"(?:итого|всего|в среднем|среднее|(?:grand )?total|sum|average|mean)\b", re.IGNORECASE)
+CODE = re.compile(r"(?<![^\W_])(?:код|code|id|окато|октмо|okato|oktmo)(?![^\W_])")
+# The heading of what is said of one observation, and so may change within a series.
+ATTRIBUTE = re.compile(
+    r"^obs|status|flag|comment|note|decimals|source|update|^action|статус|примеч|коммент|источник"
+)
+OF_WHICH = re.compile(r"(?:в том числе|в т\. ?ч\.|из них|including|of which):?", re.IGNORECASE)
+# A footnote digit that lost its superscript, as in "Москва 3" or "2014 год1,2".
+BARE_MARK = re.compile(r"(?:(?<=[^\W\d])|(?<=[^\W\d][.)])) ?\d(?:[,;] ?\d){0,5}$")
 ROW_NUMBER = re.compile(r"№.*|no\.?(?: ?п/п)?|n|#|id|index|row|unnamed: 0", re.IGNORECASE)
 
 

@@ -1,6 +1,8 @@
 """Finding the periods of a table, and turning their labels into an index."""
 
+import datetime
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,12 +10,16 @@ import pandas as pd
 
 from rumacro.datasets.readers.grid import Cell, Grid, NoTableError, as_text
 from rumacro.datasets.readers.numbers import is_number
-from rumacro.datasets.readers.periods import PER_YEAR, Label, day_first, parse_label, parse_serial, parse_year
+from rumacro.datasets.readers.periods import PER_YEAR, Label, parse_labels, parse_serial
+from rumacro.errors import DataError
 
 FREQUENCY_WORDS = {"Y": "annual", "Q": "quarterly", "M": "monthly"}
 PERIOD_EXAMPLES = "1999Q4, IV кв. 1999, 1999-10, октябрь 1999, 31.12.1999 (day first) or 1999"
 
+_CHOOSE = "The table has several frequencies: choose one, as by frequency={!r}."
 _MOSTLY = 0.7
+_SDMX_PERIOD = "time_period"
+_MOROCCO = Label("M", None, 3)  # its code is MAR
 _NUMBERED = {"quarter": "Q", "квартал": "Q", "month": "M", "месяц": "M"}
 
 
@@ -49,7 +55,7 @@ def find_axis(grid: Grid) -> Axis:
 def _axis(grid: Grid, j: int) -> Axis:
     """The column as periods. Its weight grows with their count."""
     cells = grid.column(j)
-    labels = _numbered(cells) or [parse_label(cell) for cell in day_first(cells)]
+    labels = _numbered(cells) or parse_labels(cells)
     values = [cell for cell, label in zip(cells, labels, strict=True) if not label and is_number(cell)]
     serials = sum(parse_serial(cell) is not None for cell in values)
     if serials > max(1, _MOSTLY * len(values)):
@@ -58,11 +64,18 @@ def _axis(grid: Grid, j: int) -> Axis:
     found = [label for label in labels if label]
     if len(values) > max(1, len(found)):
         return Axis(grid, j, labels, 0)
+    if found and any(as_text(cell).lower().startswith(_SDMX_PERIOD) for cell in cells[:3]):
+        return Axis(grid, j, labels, np.inf)
+    if set(found) == {_MOROCCO} and "MAR" in cells:
+        return Axis(grid, j, labels, 0)
     if sum(label.year is None for label in found) > 1:
         # Quarters or months win over the years beside or above them, however many those are.
         return Axis(grid, j, labels, len(found) + len(grid.rows) * grid.width)
-    weights = (_weight(cell, label) for cell, label in zip(cells, labels, strict=True) if label)
-    return Axis(grid, j, labels, max(0, sum(weights) - 0.1 * len(values)))
+    pairs = [(cell, label) for cell, label in zip(cells, labels, strict=True) if label]
+    # Periods recur down a long table, but never along a row.
+    weights = (_weight(*pair) for pair in (dict.fromkeys(pairs) if grid.flipped else pairs))
+    # Of two columns of years, the one that varies is the period, and the other a base year.
+    return Axis(grid, j, labels, max(0, sum(weights) - 0.1 * len(values) + 1e-6 * len(set(found))))
 
 
 def _weight(cell: Cell, label: Label) -> float:
@@ -101,27 +114,68 @@ def year_column(axis: Axis) -> int | None:
         if j < axis.grid.width:
             cells = [axis.grid.rows[i][j] for i in range(max(rows[0] - 1, 0), rows[-1] + 1)]
             filled = [cell for cell in cells[1:] if cell != ""] or cells[:1]
-            if 2 * sum(parse_year(cell) is not None for cell in filled) > len(filled):
+            if 2 * sum(label is not None and label.kind == "Y" for label in parse_labels(filled)) > len(
+                filled
+            ):
                 return j
     return None
 
 
-def period_index(grid: Grid, stamps: list[Stamp]) -> pd.PeriodIndex:
-    """The periods in the order given, all of one frequency and none twice."""
-    frequency = _frequency(grid, stamps)
-    per_year = PER_YEAR[frequency]
-    seen: dict[int, Stamp] = {}
-    for stamp in stamps:
-        kind, year, part = stamp.label
-        within = (part - 1) * per_year // 12 if kind == "D" else part - 1
-        ordinal = ((year or 0) - 1970) * per_year + within
-        first = seen.setdefault(ordinal, stamp)
+def frequency_code(text: str | None, argument: str) -> str:
+    """ "Y", "Q" or "M" for a code or a word; "" for None."""
+    codes = {word: code for code, words in FREQUENCY_WORDS.items() for word in (code.lower(), words)}
+    if text is not None and str(text).lower() not in codes:
+        raise DataError(f"{argument} is {text!r} and must be 'monthly', 'quarterly' or 'annual'.")
+    return codes[text.lower()] if text else ""
+
+
+def of_frequency(stamps: list[Stamp], wanted: str) -> list[Stamp]:
+    """Where frequencies are stacked, the stamps of the first of the `wanted` codes that occurs."""
+    kinds = {stamp.label.kind for stamp in stamps}
+    kind = next((code for code in wanted if code in kinds), None)
+    # Dates stand in for the periods beside them, unless they are a daily series of their own.
+    with_dates = kinds == {kind, "D"} and not _second_day(stamps)
+    return stamps if kind is None or with_dates else [stamp for stamp in stamps if stamp.label.kind == kind]
+
+
+def period_index(
+    grid: Grid, stamps: list[Stamp], keys: Sequence[str] = (), *, daily: bool = False
+) -> pd.PeriodIndex:
+    """The periods in the order given, all of one frequency and none twice with one key."""
+    keys = keys or [""] * len(stamps)
+    if (second := _second_day(stamps, keys)) and not daily:
+        cause = "is a second date in its month. Daily data is averaged on request, as by average='monthly'."
+        if "/" in as_text(grid.rows[second.row][second.column]):
+            cause += " Dates are read day first; if these are month first, write them as 1999-12-31."
+        raise grid.error(second.row, second.column, cause)
+    frequency = "D" if second and all(s.label.kind == "D" for s in stamps) else _frequency(grid, stamps)
+    seen: dict[tuple[str, int], Stamp] = {}
+    for key, stamp in zip(keys, stamps, strict=True):
+        ordinal = _ordinal(stamp.label, frequency)
+        first = seen.setdefault((key, ordinal), stamp)
         if first is not stamp:
             period = pd.Period(ordinal=ordinal, freq=frequency)
-            hint = " Dates are read day first, and daily data is not averaged." if kind == "D" else ""
             cause = f"is a duplicate: {period} is also in cell {grid.address(first.row, first.column)}."
-            raise grid.error(stamp.row, stamp.column, cause + hint)
-    return pd.PeriodIndex.from_ordinals(list(seen), freq=frequency, name="period")
+            raise grid.error(stamp.row, stamp.column, cause)
+    return pd.PeriodIndex.from_ordinals([ordinal for _, ordinal in seen], freq=frequency, name="period")
+
+
+def _ordinal(label: Label, frequency: str) -> int:
+    """As pandas counts periods: from the start of 1970."""
+    year = label.year or 1970
+    if frequency == "D":
+        return (datetime.date(year, label.part, label.day) - datetime.date(1970, 1, 1)).days
+    per_year = PER_YEAR[frequency]
+    return (year - 1970) * per_year + (label.part - 1) * per_year // (12 if label.kind == "D" else per_year)
+
+
+def _second_day(stamps: list[Stamp], keys: Sequence[str] = ()) -> Stamp | None:
+    days: dict[tuple[str, int | None, int], int] = {}
+    for key, stamp in zip(keys or [""] * len(stamps), stamps, strict=True):
+        kind, year, month, day = stamp.label
+        if kind == "D" and days.setdefault((key, year, month), day) != day:
+            return stamp
+    return None
 
 
 def _frequency(grid: Grid, stamps: list[Stamp]) -> str:
@@ -132,7 +186,7 @@ def _frequency(grid: Grid, stamps: list[Stamp]) -> str:
         for stamp in stated:
             if stamp.label.kind != usual:
                 cause = f"is {FREQUENCY_WORDS[stamp.label.kind]} in a table of {FREQUENCY_WORDS[usual]} data."
-                raise grid.error(stamp.row, stamp.column, f"{cause} Keep one frequency to a table.")
+                raise grid.error(stamp.row, stamp.column, f"{cause} {_CHOOSE.format(FREQUENCY_WORDS[usual])}")
         return usual
     months = np.array([12 * (stamp.label.year or 0) + stamp.label.part for stamp in stamps])
     steps = np.diff(np.unique(months))
