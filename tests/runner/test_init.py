@@ -74,3 +74,11 @@ def test_only_the_users_own_files_replace_ours(copy, upgrade):
     used = snapshot(copy / plan.jobs[0].overrides["data_dir"])
     assert {file.name: content for file, content in used.items()} == {"world_gdp.csv": world.read_bytes()}
     assert plan.out == copy / "build" / "custom"
+
+
+def test_a_refusal_names_the_folder_that_the_user_edits(copy, capsys):
+    (copy / "data" / "download.csv").write_text("period,something\n2020-01,1\n2020-02,2\n")
+    assert main(["run", "polbin2014"]) == 2
+    said = capsys.readouterr().err
+    assert str(copy / "data") in said
+    assert str(copy / "build") not in said

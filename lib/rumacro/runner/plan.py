@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rumacro.errors import ParameterError, RumacroError, unknown_name
+from rumacro.errors import DataError, ParameterError, RumacroError, unknown_name
 from rumacro.papers import PAPERS
 from rumacro.report import departures
 from rumacro.report.folder import read_run
@@ -54,10 +54,10 @@ def make_plan(
     notebooks = {paper: project.notebooks / f"{paper}.ipynb" for paper in papers or PAPERS}
     cells = {paper: parameters.declared(notebook) for paper, notebook in notebooks.items()}
     _check_names([name for name, _ in assignments], cells)
-    data = data or _own_data(project)
+    data, home = (data, data) if data else (_own_data(project), project.root / "data")
     if "dynare" in exports:
         _check_dynare(notebooks, exhibits_only)
-    warned = () if data is None else _check_data(data)
+    warned = () if data is None else _check_data(data, home)
 
     jobs, is_default = [], not (assignments or quick or data or exports or exhibits_only)
     for paper, cell in cells.items():
@@ -114,19 +114,24 @@ def _own_data(project: Project) -> Path | None:
     return copies.gathered(own, project.build) if own else None
 
 
-def _check_data(data: Path) -> tuple[str, ...]:
-    """Read the user's folder as the notebooks will, and print and return each warning."""
+def _check_data(data: Path, home: Path) -> tuple[str, ...]:
+    """Read the user's folder as the notebooks will, and print and return each warning.
+
+    Messages name `home`, where the user edits the files of which `data` may hold copies.
+    """
     from rumacro.datasets import load_statistics
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
             unused = load_statistics(data).unused
+        except DataError as error:
+            raise DataError(str(error).replace(str(data), str(home))) from None
         finally:
             # Before a refusal too: a warning may be what explains it.
             messages = tuple(dict.fromkeys(str(warning.message) for warning in caught))
             for message in messages:
-                _tell(message)
+                _tell(message.replace(str(data), str(home)))
     for file in unused:
         if not any(file in message for message in messages):
             _tell(f"{file} holds no series that we know, and is not used.")
