@@ -36,7 +36,7 @@ def run(replications: int, seed: int) -> pd.DataFrame:
         problem = Problem(checks.simulate(truth, regressors, weights, rng), regressors, weights, PRIORS)
         draws = estimate(problem, draws=100, tune=250, seed=int(rng.integers(2**32))).draws
         row = {name: rank(*pair) for name, *pair in zip(equations.NAMES, truth, draws, strict=True)}
-        rows.append(row | {"misfit": rank(_misfit(truth, problem), _misfit(draws, problem))})
+        rows.append(row | {"misfit": rank(float(_misfit(truth, problem)), _misfit(draws, problem))})
     return pd.DataFrame(rows)
 
 

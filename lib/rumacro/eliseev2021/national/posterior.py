@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from rumacro.eliseev2021 import sampling
+from rumacro.eliseev2021.deferred import deferred
 from rumacro.eliseev2021.national import likelihood
 from rumacro.eliseev2021.national.model import Array
 from rumacro.eliseev2021.national.modes import Mode
@@ -75,11 +75,11 @@ def sample_around(mode: Mode, draws: int, seed: int) -> Any:
     points, rng = len(variant.design), np.random.default_rng(exact)
     log_likelihood = -points * log_determinant
     for shock, total in squares.items():
-        if (sd := variant.fixed.get(f"sd({shock})")) is None:
+        if (name := f"sd({shock})") in variant.fixed:
+            sd = np.asarray(variant.fixed[name])
+        else:
             added, count = likelihood.pseudo_sample(variant, shock)
-            sd = found[f"sd({shock})"] = np.sqrt(
-                (total + added) / rng.chisquare(points + count - 1, total.shape)
-            )
+            sd = found[name] = np.sqrt((total + added) / rng.chisquare(points + count - 1, total.shape))
         log_likelihood -= points * np.log(math.sqrt(2 * math.pi) * sd) + total / (2 * sd**2)
     log_prior = {name: priors[name].log_density(x) if name in priors else 0 * x for name, x in found.items()}
     series = variant.observed | {"p": variant.data["p"]}
@@ -89,8 +89,5 @@ def sample_around(mode: Mode, draws: int, seed: int) -> Any:
     return sampling.inference_data(found, log_prior, {"growth": log_likelihood}, observed, sampled)
 
 
-def __getattr__(name: str) -> Any:
-    # It was released here, and importing PyMC takes seconds.
-    if name != "build_model":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__package__}.pymc_model"), name)
+# It was released here, and importing PyMC takes seconds.
+__getattr__ = deferred(__name__, f"{__package__}.pymc_model", "build_model")

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import xarray as xr
 
 from rumacro.datasets import geography
 from rumacro.eliseev2021 import sampling
+from rumacro.eliseev2021.deferred import deferred
 from rumacro.eliseev2021.regional import equations
 from rumacro.eliseev2021.regional.equations import NAMES, Coefficients, Regressors
 from rumacro.eliseev2021.regional.likelihood import Likelihood
@@ -125,8 +125,5 @@ def _observed(problem: Problem) -> xr.Dataset:
     return observed.assign_coords(region=list(codes)) if len(codes) == len(problem.weights) else observed
 
 
-def __getattr__(name: str) -> Any:
-    # These were released here, and importing PyMC takes seconds.
-    if name not in ("build_model", "compiled_model"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__package__}.pymc_model"), name)
+# These were released here, and importing PyMC takes seconds.
+__getattr__ = deferred(__name__, f"{__package__}.pymc_model", "build_model", "compiled_model")

@@ -94,8 +94,8 @@ class Priors:
 
     def _table_2(self) -> dict[str, Prior]:
         def flat(low: float, high: float) -> Prior:
-            exact = {"shape": (low, high), "low": low, "high": high}  # mean ± √3 s.d. is off by a rounding
-            return replace(families.uniform((low + high) / 2, (high - low) / math.sqrt(12)), **exact)
+            rounded = families.uniform((low + high) / 2, (high - low) / math.sqrt(12))
+            return replace(rounded, shape=(low, high), low=low, high=high)
 
         return {
             "eta": families.beta(self.eta_mean, self.eta_sd),
