@@ -33,6 +33,19 @@ from rumacro import errors, polbin2014
 warnings.simplefilter("error", errors.ConvergenceWarning)
 polbin2014.estimate(priors={"h": ("beta", 0.5, 0.2)})
 """
+# Both checkouts search the same data from the same 16 starts. The first round loads the kernels.
+SEARCH = f"""
+import time
+import pandas as pd
+from rumacro.polbin2014.estimation import Problem, search_one
+from rumacro.polbin2014.specifications import FIXED, Specification
+observables = pd.read_csv({str(ROOT / "tests/polbin2014/dynare/observables.csv")!r})
+for starts in (0, 15, 15, 15):
+    started = time.process_time()
+    found = search_one(Problem(Specification(FIXED["optimal"]), observables, [{{}}]), starts, 0)
+    if starts:
+        print("search", time.process_time() - started, found.best.height)
+"""
 _POLL = 0.2
 
 
@@ -82,6 +95,7 @@ def run(arguments: Sequence[str] = ()) -> list[Row]:
             work: [_measure(work, ROOT, command) for _ in range(options.rounds)]
             for work, (command, _) in short.items()
         }
+        searches = [_mode_search(old)] if POLBIN in papers else []
         ours = _measure("Ours", ROOT, notebooks(options.keep or scratch / "new", *papers))
         theirs = _measure(COMMIT, old, notebooks(scratch / "old", *papers))
     print()
@@ -99,7 +113,25 @@ def run(arguments: Sequence[str] = ()) -> list[Row]:
         rows.append(Row(work, str(typical), peer, ratio, at_most=short[work][1]))
     peak = max(usage.memory for usages in ([ours], *repeats.values()) for usage in usages)
     work = "Peak resident memory, summed over processes"
-    return [*rows, Row(work, f"{peak / 1e9:.2f} GB", f"{MEMORY / 1e9:g} GB", peak / MEMORY, at_most=1)]
+    return [
+        *rows,
+        *searches,
+        Row(work, f"{peak / 1e9:.2f} GB", f"{MEMORY / 1e9:g} GB", peak / MEMORY, at_most=1),
+    ]
+
+
+def _mode_search(old: Path) -> Row:
+    """In CPU seconds. A search that ends on a lower mode must not count as fast."""
+    seconds, heights = [], []
+    for label, checkout in {"Our mode search": ROOT, f"{COMMIT}'s mode search": old}.items():
+        rounds = re.findall(r"^search (\S+) (\S+)", _measure(label, checkout, ["-c", SEARCH]).log, re.M)
+        seconds.append(Measured(float(spent) for spent, _ in rounds))
+        heights.append(float(rounds[0][1]))
+    if heights[0] < heights[1] - 1e-3:
+        sys.exit(f"Our mode, {heights[0]:.3f}, is lower than {COMMIT}'s, {heights[1]:.3f}.")
+    ours, theirs = seconds
+    work = "Polbin's mode search from 16 starts, speed-up"
+    return Row(work, f"{ours:.2f} s", f"{COMMIT}: {theirs:.2f} s", theirs / ours, at_least=3)
 
 
 def _check_out(folder: Path) -> Path:
@@ -132,6 +164,7 @@ def _git(folder: Path, *words: str) -> str:
 def _measure(label: str, checkout: Path, arguments: list[str]) -> Usage:
     """Run Python on the checkout's code, which the path puts ahead of the installed package."""
     environment = os.environ | {"PYTHONPATH": str(checkout / "lib")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # a warm run does not compile its imports again
     with tempfile.TemporaryFile() as output:
         psutil.cpu_percent()
         started = time.monotonic()

@@ -12,8 +12,8 @@ from rumacro.polbin2014.specifications import FIXED, Specification
 
 REPLICATIONS = 80
 QUARTERS = 72
-# An eighth of the notebook's tuning and one short chain: a harder test than the notebook's run.
-TUNING, STEPS = 6000, 6000
+# Half of the notebook's tuning and one short chain: a harder test than the notebook's run.
+TUNING, STEPS = 6000, 4000
 
 # Titles that fit the rank plot's panels.
 _SHORT = {

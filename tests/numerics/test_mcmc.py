@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from rumacro.numerics import evidence, mcmc, mixture
+from rumacro.numerics import evidence, mcmc, mixture, surrogate
 
 TWO_HUMPS = mixture.Mixture(
     np.array([0.3, 0.7]),
@@ -53,3 +53,29 @@ def test_separate_modes_get_their_mass_and_rejected_points_none():
     points = mcmc.run_chain(density, mcmc.tune(density, modes, 3000, seed=0), 10000, 100, seed=1).points
     assert np.abs(points[:, 0]).min() > 6
     assert np.mean(points[:, 0] > 0) == pytest.approx(0.75, abs=0.03)
+
+
+def banana_gradient(z):
+    off = z[1] - z[0] ** 2 / 2
+    return np.array([4 * off * z[0] - z[0], -4 * off])
+
+
+def test_gliding_keeps_the_target_under_a_wrong_field(monkeypatch):
+    monkeypatch.setattr(mcmc, "_GUIDED_CYCLE", ("glide",))
+    points = np.random.default_rng(0).standard_normal((200, 2))
+    swirl = -0.7 * (points - 0.4) + 0.3 * points[:, ::-1] * [1, -1] + 0.05 * points**2  # no gradient at all
+    field = surrogate.fit(points, swirl, np.full(2, 0.3), np.array([[1.5, 0.3], [0.3, 1.0]]))
+    proposal = mcmc.Guided(TWO_HUMPS.weights, TWO_HUMPS.centres, TWO_HUMPS.roots, field)
+    chain = mcmc.run_chain(lambda z: -z @ z / 2, proposal, 20000, 0, seed=0, start=np.zeros(2))
+    assert chain.acceptance < 0.85
+    np.testing.assert_allclose(chain.points.mean(axis=0), 0, atol=0.04)
+    np.testing.assert_allclose(np.cov(chain.points.T), np.eye(2), atol=0.06)
+
+
+def test_a_guided_chain_follows_a_curved_ridge():
+    modes = mixture.around([np.zeros(2)], [np.diag([1.0, 4.0])])
+    chain = mcmc.run_chain(banana, mcmc.tune(banana, modes, 3000, 0, banana_gradient), 12000, 100, seed=1)
+    a, b = chain.points.T
+    assert (np.diff(a)[4::5] != 0).mean() > 0.8  # these steps glide
+    assert np.mean(np.abs(a) > 2) == pytest.approx(2 * special.ndtr(-2), abs=0.01)
+    assert np.std(b - a**2 / 2) == pytest.approx(0.5, abs=0.02)

@@ -19,10 +19,9 @@ from rumacro.errors import DataError, ParameterError
 from rumacro.numerics import dsge, kalman
 from rumacro.numerics import dynare as any_model
 from rumacro.numerics.formulas import Formula, lift
-from rumacro.numerics.priors import JointPrior, revised
 from rumacro.polbin2014 import Parameters, dynare, log_likelihood, model
 from rumacro.polbin2014.equations import Shocks, Variables, conditions, steady_state
-from rumacro.polbin2014.specifications import FIXED, PRIORS, WITHOUT, Specification
+from rumacro.polbin2014.specifications import FIXED, WITHOUT, Specification
 from tests.polbin2014.dynare.octave import HOW_TO_INSTALL, dynare_folder
 from tests.polbin2014.reference import FROZEN
 
@@ -35,16 +34,10 @@ CHANGED = {
     "rho_x": ("normal", 0.6, 0.3),
     "psi_b": ("inverse gamma", 0.3, 0.2),
 }
-
-
-class Changed(Specification):
-    @property
-    def prior(self):
-        return JointPrior(revised(PRIORS, CHANGED, self.fixed))
-
-
 OPTIMAL = Specification(FIXED["optimal"])
-VARIANT = Changed({"gamma_w": 0, "error_imports": 0.04}, Parameters(beta=0.98, consumption_share=0.82))
+VARIANT = Specification(calibration=Parameters(beta=0.98, consumption_share=0.82)).revised(
+    CHANGED, {"gamma_w": 0, "error_imports": 0.04}
+)
 WITH_GAPS = FROZEN.mask(np.random.default_rng(0).random(FROZEN.shape) < 0.05)
 
 

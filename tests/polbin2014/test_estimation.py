@@ -13,7 +13,7 @@ def test_the_estimation_recovers_known_parameters():
     truth = Parameters(h=0.8, psi_u=0.3, xi_w=0.6, gamma_d=0.7, gamma_m=0.3, psi_b=0.05, error_output=0.01)
     simulated = kalman.simulate(model.state_space(truth), 400, np.random.default_rng(0))
     problem = Problem(Specification(), pd.DataFrame(simulated, columns=model.OBSERVABLES))
-    estimate = sample(search({"simulated": problem}, starts=1, seed=0), 2500, seed=0)["simulated"]
+    estimate = sample(search({"simulated": problem}, starts=1, seed=0), 5000, seed=0)["simulated"]
     draws = estimate.draws
     true = pd.Series({name: getattr(truth, name) for name in draws})
     assert ((draws.mean() - true) / draws.std()).abs().max() < 3.5
@@ -33,7 +33,7 @@ def test_draws_do_not_depend_on_other_problems_and_short_chains_are_carried_on()
     assert len({chain.tobytes() for chain in alone.chains}) == 4
     assert found.parameters.psi_u == 1
     carried_on = sample({"a": found}, 200, seed=1, least_ess=1000)["a"].chains
-    assert carried_on.shape[1] == MAX_LEGS * alone.chains.shape[1]
+    assert carried_on.shape[1] == MAX_LEGS * alone.chains.shape[1] == MAX_LEGS * 50
     np.testing.assert_array_equal(carried_on[:, : alone.chains.shape[1]], alone.chains)
     # Depreciation is observed white noise, so its size is conjugate but for the first state's variance.
     scale, degrees = PRIORS["sigma_s"].shape

@@ -23,6 +23,7 @@ _LONGEST_STEP = 1.0  # in any coordinate of z
 _FLAT = 1e-9  # log density that a quasi-Newton step would still gain
 _LEVEL = 1e-2  # slope in any coordinate
 _MAX_ITERATIONS, _MAX_TRIALS = 3000, 20
+_MAX_DEAD_ENDS, _OUT_OF_REACH = 8, 50.0  # points with no solution, and log density below a known summit
 _NEWTON_STEPS, _SETTLED, _SAME_CURVATURE = 6, 1e-6, 1e-4
 
 
@@ -109,17 +110,28 @@ def _climb(
     """The height and place of the summit above z, by BFGS (Nocedal and Wright, 2006, chapters 3 and 6).
 
     SciPy's line search gives up where the model has no solution, and its first step, as long as the slope
-    is steep, often lands there. Here steps are short, and shrink until they rise.
+    is steep, often lands there. Here steps are short, and shrink until they rise. A climb that creeps
+    along the edge of that region, far below a `known` summit, is given up with a height of -inf.
     """
+    dead_ends, hopeless = 0, max((summit[0] for summit in known), default=-math.inf) - _OUT_OF_REACH
+
+    def ascent(point: np.ndarray) -> tuple[float, np.ndarray]:
+        nonlocal dead_ends
+        found = posterior.ascent(point)
+        dead_ends += found[0] == -math.inf
+        return found
+
     # Curvatures in z run from about 1 to a few hundred; a first guess between them saves many iterations.
     first_guess = np.eye(len(z)) / 30 if precision is None else np.linalg.inv(precision)
     spread, (height, slope), last_start = first_guess, posterior.ascent(z), -math.inf
     for _ in range(_MAX_ITERATIONS):
+        if dead_ends > _MAX_DEAD_ENDS and height < hopeless:
+            return -math.inf, z
         for summit in known:
             if height < summit[0] < height + _UNCLIMBED and np.abs(summit[1] - z).max() < _SAME_MODE / 2:
                 return summit
         direction = spread @ slope
-        found = _step(posterior, z, height, slope, direction) if slope @ direction > _FLAT else None
+        found = _step(ascent, z, height, slope, direction) if slope @ direction > _FLAT else None
         if found is None:
             # A curvature learnt on the way up can hide a slope that remains: forget it while that helps.
             if np.abs(slope).max() < _LEVEL or height < last_start + _FLAT:
@@ -136,13 +148,17 @@ def _climb(
 
 
 def _step(
-    posterior: Posterior, z: np.ndarray, height: float, slope: np.ndarray, direction: np.ndarray
+    ascent: Callable[[np.ndarray], tuple[float, np.ndarray]],
+    z: np.ndarray,
+    height: float,
+    slope: np.ndarray,
+    direction: np.ndarray,
 ) -> tuple[np.ndarray, float, np.ndarray] | None:
     """A move along `direction` that rises, with the height and the slope at its end."""
     longest, promise = _LONGEST_STEP / np.abs(direction).max(), slope @ direction
     length, best = min(1.0, longest), None
     for _ in range(_MAX_TRIALS):
-        new_height, new_slope = posterior.ascent(z + length * direction)
+        new_height, new_slope = ascent(z + length * direction)
         if new_height > (best[1] if best else height + 1e-4 * length * promise):
             best = length * direction, new_height, new_slope
             if length >= longest or new_slope @ direction < 0.9 * promise:

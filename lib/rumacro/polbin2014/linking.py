@@ -1,6 +1,7 @@
 """Joining series of different vintages, and adding up volumes at the prices of different years."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,8 @@ BASE_YEAR = 2003
 
 
 def total(series: pd.Series, year: int = BASE_YEAR) -> float:
-    quarters = series[series.index.year == year].dropna()
-    if len(quarters) < 4:
+    quarters = series.to_numpy(float)[series.index.year == year]
+    if len(quarters) < 4 or np.isnan(quarters).any():
         raise DataError(f"{series.name or 'Each series'} must cover {year}, where the series are linked.")
     return float(quarters.sum())
 
@@ -56,9 +57,12 @@ def aggregate(
     `seasonal` volumes are linked quarter by quarter, as in section 3.1, so that new prices do not break
     their pattern.
     """
+    volumes = pd.concat([volume for volume, _ in parts], axis="columns").dropna()
 
+    @cache
     def at_prices(year: int) -> pd.Series:
-        return pd.concat([valued(*part, year) for part in parts], axis="columns").dropna().sum(axis="columns")
+        prices = [total(value, year) / total(volume, year) for volume, value in parts]
+        return pd.Series((volumes.to_numpy(float) * prices).sum(axis=1), volumes.index)
 
     linked = at_prices(BASE_YEAR)
     # A user's volumes and values may end apart, or before 2008: the last prices there are then serve.

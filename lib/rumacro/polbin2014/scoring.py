@@ -1,6 +1,7 @@
 """Our results against the paper's printed numbers and claims."""
 
 from collections.abc import Mapping
+from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -40,7 +41,7 @@ class Findings(NamedTuple):
 
 def printed_estimates(specification: str, statistic: str) -> pd.Series:
     """A column of Table 1: `statistic` is "mode", "mean", or the "low" or "high" end of the interval."""
-    rows = published(PAPER).loc["table_1"]
+    rows = _printed_table_1()
     row, column = ("mean", statistic) if statistic in ("low", "high") else (statistic, "value")
     names = [name for name in STRUCTURAL if name not in FIXED[specification]]
     return pd.Series({name: rows.loc[f"{specification}: {name} {row}", column] for name in names})
@@ -173,6 +174,11 @@ def explain_by_readings(card: Scorecard, readings: pd.DataFrame) -> None:
     }.items():
         note = f"Wage indexation raises the density under {(readings[gain] > 0).sum()} of {count} readings."
         card.explain("section_3.3", item, "unexplained", note)
+
+
+@cache
+def _printed_table_1() -> pd.DataFrame:
+    return published(PAPER).loc["table_1"]
 
 
 def _density_note(found: Findings, value: float) -> str:
