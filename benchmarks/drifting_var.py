@@ -14,8 +14,8 @@ from benchmarks.harness import Row, duration, interleaved, peak_memory
 from rumacro.datasets import load_statistics
 from rumacro.errors import ConvergenceWarning
 from rumacro.numerics import diagnostics
-from rumacro.numerics.drifting_var import Model, conditionals, sample, smoother, trained_model
-from rumacro.numerics.drifting_var.chain import SWEEPS_PER_MOVE, Chain, sweep
+from rumacro.numerics.drifting_var import conditionals, jumps, sample, smoother, trained_model
+from rumacro.numerics.drifting_var.chain import Chain, sweep
 from rumacro.numerics.drifting_var.model import State
 from rumacro.numerics.drifting_var.paths import PathPosterior
 from rumacro.ponomareva2012.data import SPECIFICATIONS, observables
@@ -37,10 +37,6 @@ def _noise(state: State) -> np.ndarray:
     return np.ascontiguousarray(loadings * np.exp(state.log_volatility[1:, None]) @ loadings.T)
 
 
-def _posterior(model: Model, state: State) -> PathPosterior:
-    return PathPosterior(model, state, np.linalg.cholesky(state.drift).T)
-
-
 def _against_statsmodels(chain: Chain) -> list[Row]:
     model, state = chain.marginal.model, replace(chain.state)
     k, n = model.prior.mean.size, model.y.shape[1]
@@ -49,7 +45,7 @@ def _against_statsmodels(chain: Chain) -> list[Row]:
     peer["obs_cov"], peer["state_cov"] = _noise(state).transpose(1, 2, 0), state.drift
     peer["transition"] = peer["selection"] = np.eye(k)
     peer.ssm.initialize_known(model.prior.mean.ravel(), model.prior.variance + state.drift)
-    posterior = _posterior(model, state)
+    posterior = PathPosterior(model, state)
     mean = posterior.fitted(np.zeros(posterior.size))[0][1:].reshape(-1, k)
     np.testing.assert_allclose(mean, peer.ssm.smooth().smoothed_state.T, atol=1e-6)
 
@@ -134,9 +130,10 @@ def _profile(chain: Chain) -> list[Row]:
         "gradients": (evaluations, partial(chain.marginal.evaluate, chain.marginal.position(state))),
         "gradients' filter passes": (evaluations, gains),
         "gradients' backward passes": (evaluations, backward),
-        "Gibbs sweeps": (SWEEPS_PER_MOVE, partial(sweep, model, state, rng)),
-        "sweeps' path draws": (SWEEPS_PER_MOVE, lambda: _posterior(model, state).draw(rng)),
-        "sweeps' draws of Ω": (SWEEPS_PER_MOVE, partial(conditionals.draw_drift, state.path, prior, rng)),
+        "jumps": (1, partial(jumps.jumped, state, chain.marginal.terms, chain.steps, rng)),
+        "Gibbs sweeps": (1, partial(sweep, model, state, rng)),
+        "sweeps' path draws": (1, lambda: PathPosterior(model, state).draw(rng)),
+        "sweeps' draws of Ω": (1, partial(conditionals.draw_drift, state.path, prior, rng)),
     }
     sides = {name: call for name, (_, call) in parts.items()} | {"whole": chain.advance}
     seconds = interleaved(sides, rounds=5, seconds=0.05)

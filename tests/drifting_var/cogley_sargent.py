@@ -63,7 +63,7 @@ def _sweep_ending_with_the_path(free, state, rng):
         state.shocks, state.log_volatility, state.sigma, prior, rng
     )
     state.shocks, state.impact = draw.draw_impact(state.shocks, state.impact, logs, prior, rng)
-    state.path, state.shocks = chain.PathPosterior(free, state, np.linalg.cholesky(state.drift).T).draw(rng)
+    state.path, state.shocks = chain.PathPosterior(free, state).draw(rng)
 
 
 if __name__ == "__main__":

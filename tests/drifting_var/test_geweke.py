@@ -56,17 +56,12 @@ def largest_z(stable, iterations, n=2, advance=chain.Chain.advance):
 
 @pytest.fixture(autouse=True)
 def short_iterations(monkeypatch):
-    """One sweep an iteration, so that sweeps cannot repair an error of the other moves."""
     monkeypatch.setattr(chain, "LEAPFROG_STEPS", 3)
-    monkeypatch.setattr(chain, "JUMPS", 2)
-    monkeypatch.setattr(jumps, "SHIFT_SHARE", 0.25)
-    monkeypatch.setattr(chain, "SWEEPS_PER_MOVE", 1)
-    monkeypatch.setattr(chain, "STABLE_SWEEPS_PER_MOVE", 1)
+    monkeypatch.setattr(chain, "PATIENCE", 0.8)  # so that excursions are often abandoned
 
 
 def jump_and_sweep(sampler):
-    for _ in range(4):
-        sampler._jumps()
+    sampler.state = jumps.jumped(sampler.state, sampler.marginal.terms, 8, sampler.rng)
     chain.sweep(sampler.marginal.model, sampler.state, sampler.rng)
 
 
@@ -89,6 +84,9 @@ def test_one_degree_of_freedom_too_many_is_caught(monkeypatch):
     assert largest_z(False, 800) > CRITICAL
 
 
-def test_moving_omega_without_carrying_the_stable_path_is_caught(monkeypatch):
-    monkeypatch.setattr(chain.Chain, "_adopt", lambda self, moved, *roots: setattr(self, "state", moved))
+def test_moving_omega_under_a_stable_path_that_stays_is_caught(monkeypatch):
+    def planted(self):
+        self.state = self._moved(self.state)[0]
+
+    monkeypatch.setattr(chain.Chain, "_excursion", planted)
     assert largest_z(True, 2400) > CRITICAL

@@ -1,4 +1,4 @@
-from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -9,8 +9,10 @@ from scipy import stats
 from rumacro.numerics.drifting_var import companion, local_means, stable
 from rumacro.numerics.drifting_var.bridge import Bridge
 from rumacro.numerics.drifting_var.conditionals import draw_impact
-from rumacro.numerics.drifting_var.jumps import relabelled
+from rumacro.numerics.drifting_var.densities import log_densities
+from rumacro.numerics.drifting_var.jumps import Shocks, relabelled
 from rumacro.numerics.drifting_var.marginal import Marginal
+from rumacro.numerics.drifting_var.model import State
 from rumacro.numerics.drifting_var.paths import PathPosterior
 from rumacro.numerics.drifting_var.products import product
 from tests.drifting_var import examples
@@ -22,10 +24,6 @@ SHAPES = [(1, 1, 4), (1, 3, 7), (2, 1, 5), (3, 1, 9), (4, 2, 12), (5, 3, 6)]
 def case(n, lags, periods):
     model = examples.small_model(n, lags, periods)
     return model, examples.prior_states(model, 2, np.random.default_rng(1))[0]
-
-
-def path_posterior(model, state):
-    return PathPosterior(model, state, np.linalg.cholesky(state.drift).T)
 
 
 @given(st.integers(1, 21), st.integers(1, 21), st.integers(1, 21), seeds)
@@ -60,7 +58,7 @@ def test_local_means_are_where_the_companion_form_settles():
 def test_path_moments_and_likelihood_equal_statsmodels(shape):
     """A draw is linear in its disturbances, so its moments follow exactly from unit vectors."""
     model, state = case(*shape)
-    posterior, smoothed = path_posterior(model, state), examples.statsmodels_twin(model, state).ssm.smooth()
+    posterior, smoothed = PathPosterior(model, state), examples.statsmodels_twin(model, state).ssm.smooth()
     mean = posterior.fitted(np.zeros(posterior.size))[0][1:]
     effects = np.array([posterior.fitted(unit)[0][1:] - mean for unit in np.eye(posterior.size)])
     effects = effects.reshape(posterior.size, len(mean), -1)
@@ -75,14 +73,11 @@ def test_path_moments_and_likelihood_equal_statsmodels(shape):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_a_drawn_path_produces_the_data_and_survives_release(shape):
+def test_a_drawn_path_produces_the_data(shape):
     model, state = case(*shape)
-    posterior, rng = path_posterior(model, state), np.random.default_rng(2)
+    posterior, rng = PathPosterior(model, state), np.random.default_rng(2)
     state.path, state.shocks = posterior.draw(rng)
     np.testing.assert_allclose(examples.observations(model, state), model.y, atol=1e-9)
-    path, shocks = posterior.fitted(posterior.released(state.path, state.shocks, rng))
-    np.testing.assert_allclose(path, state.path, atol=1e-8)
-    np.testing.assert_allclose(shocks, state.shocks, atol=1e-8)
 
 
 def tuned_marginal(model):
@@ -132,32 +127,49 @@ def test_marginal_density_is_likelihood_times_prior_times_jacobian():
     assert np.ptp(gaps) < 1e-6
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_relabelling_undoes_itself_and_reports_its_prior_ratio_and_jacobian(seed):
-    model, state = case(4, 1, 3)
-    prior, below = model.prior, np.tril_indices(4, -1)
+@pytest.mark.parametrize("pair", combinations(range(4), 2))
+@pytest.mark.parametrize("kind", [(True, False), (True, True), (False, True)])
+def test_a_relabelling_undoes_itself_and_reports_its_jacobian(pair, kind):
+    (_, state), below = case(4, 1, 3), np.tril_indices(4, -1)
 
-    def flat(state):
-        return np.concatenate([state.sigma, state.log_volatility.ravel(), state.impact[below]])
+    def flat(shocks):
+        return np.concatenate([shocks.sigma, shocks.log_volatility.ravel(), shocks.impact[below]])
 
     def move(values):
         impact = np.eye(4)
         impact[below] = values[20:]
-        start = replace(state, sigma=values[:4], log_volatility=values[4:20].reshape(4, 4), impact=impact)
-        return relabelled(start, prior, np.random.default_rng(seed))
+        return relabelled(Shocks(values[4:20].reshape(4, 4), values[:4], impact), *pair, *kind)
 
-    def log_prior(state):
-        logs = state.log_volatility
-        return (
-            stats.norm.logpdf(logs[0], prior.log_volatility_mean, prior.log_volatility_variance**0.5).sum()
-            + stats.norm.logpdf(np.diff(logs, axis=0), 0, state.sigma).sum()
-            + stats.norm.logpdf(state.impact[below], 0, prior.impact_variance**0.5).sum()
-        )
-
-    moved, log_ratio = move(flat(state))
+    moved, log_jacobian = move(flat(state))
+    assert np.abs(flat(moved) - flat(state)).max() > 0.01
     np.testing.assert_allclose(flat(move(flat(moved))[0]), flat(state), atol=1e-9)
-    log_jacobian = np.linalg.slogdet(differences(lambda v: flat(move(v)[0]), flat(state), 1e-6))[1]
-    assert log_ratio == pytest.approx(log_prior(moved) - log_prior(state) + log_jacobian, abs=1e-5)
+    numerical = np.linalg.slogdet(differences(lambda v: flat(move(v)[0]), flat(state), 1e-6))[1]
+    assert log_jacobian == pytest.approx(numerical, abs=1e-5)
+
+
+def test_log_densities_equal_scipys_up_to_constants():
+    model = examples.small_model(3, 1, 6)
+    prior, states = model.prior, examples.prior_states(model, 4, np.random.default_rng(4))
+    stacked = State(*map(np.array, zip(*(vars(state).values() for state in states), strict=True)))
+    ours = log_densities(stacked, prior)
+
+    def plain(state):
+        logs, residuals = state.log_volatility, np.linalg.solve(state.impact, state.shocks.T).T
+        precisions = state.impact.T * np.exp(-logs[1:, None]) @ state.impact
+        first_logs = stats.norm.logpdf(logs[0], prior.log_volatility_mean, prior.log_volatility_variance**0.5)
+        first = stats.multivariate_normal.logpdf(state.path[0].ravel(), prior.mean.ravel(), prior.variance)
+        return {
+            "likelihood": sum(
+                map(stats.multivariate_normal.logpdf, residuals, 0 * residuals, np.linalg.inv(precisions))
+            ),
+            "prior of drift": stats.invwishart.logpdf(state.drift, prior.drift_degrees, prior.drift_scale),
+            "prior of date 0": first + first_logs.sum(),
+            "prior of sigma": examples.sigma_squared(prior).logpdf(state.sigma**2) + np.log(state.sigma),
+            "prior of impact": stats.norm.logpdf(state.impact, 0, prior.impact_variance**0.5),
+        }
+
+    for name, values in ours.items():
+        assert np.ptp(values - [plain(state)[name] for state in states], axis=0).max() < 1e-8, name
 
 
 def test_impact_step_keeps_shocks_that_are_far_below_rounding():

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from rumacro.errors import ConvergenceWarning, DataError, ParameterError
-from rumacro.numerics.drifting_var import sample, stable, trained_model
+from rumacro.numerics import diagnostics
+from rumacro.numerics.drifting_var import Chains, sample, stable, trained_model
 from tests.drifting_var import examples
 
 pytestmark = pytest.mark.filterwarnings("ignore::rumacro.errors.ConvergenceWarning")
@@ -55,6 +56,33 @@ def test_extended_chains_continue_the_same_draws():
     for ours, theirs in zip(extended, whole, strict=True):
         np.testing.assert_array_equal(ours, theirs)
     assert not np.array_equal(whole.sigma[0], whole.sigma[1])
+
+
+def test_chains_that_outgrow_their_store_keep_evenly_spaced_draws():
+    model = examples.small_model(1, 2, 6)
+    run = Chains(model, 3, 8, 0, 2, most_draws=60, most_stored=15, description="")
+    while run.extend():
+        assert run.draws.sigma.shape[1] <= 15
+    whole, count = sample(model, 3, run.length, 0, 2).sigma, run.draws.sigma.shape[1]
+    assert run.length > 55
+    np.testing.assert_array_equal(run.draws.sigma, whole[:, ::-4][:, :count][:, ::-1])
+    assert run.log_densities["likelihood"].shape == (2, count)
+
+
+def test_the_stable_sampler_agrees_with_the_stable_draws_of_the_free_one():
+    series = noise(34, "ab").cumsum() + 0.1 * np.arange(34)[:, None]
+    model = trained_model(series, 12, lags=1, tightness=0.01, sigma_scale=0.2, sigma_degrees=10)
+    free, held = sample(model, 1, 1500, 30, 1), sample(replace(model, stable=True), 2, 600, 30, 1)
+    kept = stable(free.coefficients[0]).all(axis=1)
+    assert 0.05 < kept.mean() < 0.7
+
+    def features(draws):
+        roots = examples.largest_roots(draws.coefficients[0]).mean(axis=1)
+        return np.array([roots, np.log(draws.drift_variances[0].sum(axis=(1, 2)))])
+
+    for everything, ours in zip(features(free), features(held), strict=True):
+        error = np.hypot(*(diagnostics.mean_error(values[None]) for values in (everything[kept], ours)))
+        assert abs(ours.mean() - everything[kept].mean()) < 3.5 * error < abs(ours.mean() - everything.mean())
 
 
 def test_thinning_keeps_every_third_draw():

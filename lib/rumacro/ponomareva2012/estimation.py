@@ -1,8 +1,8 @@
 """The first stage for one specification, and what the exhibits need of the two stages."""
 
-import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -11,17 +11,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rumacro.datasets import Statistics
-from rumacro.errors import ConvergenceWarning
 from rumacro.numerics import drifting_var
-from rumacro.numerics.drifting_var import Draws, Model
+from rumacro.numerics.drifting_var import Chains, Draws, Model
 from rumacro.numerics.parallel import run_tasks
-from rumacro.ponomareva2012 import phillips
+from rumacro.ponomareva2012 import calvo, phillips
 from rumacro.ponomareva2012.calvo import DISCOUNT, GROWTH, INFLATION, PARAMETERS
 from rumacro.ponomareva2012.data import Specification, observables
 from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.settings import Settings
 
 LAGS = 2
+MOST_STORED = 1000  # draws a chain
 PER_CENT_A_YEAR = 400
 COEFFICIENTS = ["rho_tilde", "zeta", "b1", "b2", "b3"]
 PRIOR_TRIES = 100  # for each path kept: the training VAR is explosive
@@ -38,7 +38,6 @@ class Effort(NamedTuple):
     most_draws: int
     kept: int
     chains: int = 4
-    stable_thinning: int = 1  # under the stability condition neighbouring draws are much alike
     is_trial: bool = False  # not meant to converge, so it does not warn
 
     @classmethod
@@ -46,7 +45,7 @@ class Effort(NamedTuple):
         if quick:
             return cls(0, 15, 15, 30, chains=2, is_trial=True)
         most_draws = max(settings.draws, min(12 * settings.draws, 6000))
-        return cls(150, settings.draws, most_draws, 2 * settings.draws, stable_thinning=2)
+        return cls(150, settings.draws, most_draws, 2 * settings.draws)
 
     def briefer(self) -> "Effort":
         """For a run beside the paper's own: it starts shorter, and is extended to the same standard."""
@@ -82,6 +81,19 @@ class FirstStage:
     residual_sd: Array  # of each series, thinned alike
     watched: Mapping[str, Array]  # (chain, draw)
 
+    @classmethod
+    def of(
+        cls, series: pd.DataFrame, draws: Draws, watched: Mapping[str, Array], kept: int | None = None
+    ) -> "FirstStage":
+        """With the coefficients of `kept` draws, or of all."""
+        coefficients, _, log_volatility, _, impact = (part.reshape(-1, *part.shape[2:]) for part in draws)
+        count = len(coefficients)
+        some = np.linspace(0, count - 1, kept).round().astype(int) if kept and kept < count else slice(None)
+        variances = np.einsum("dij,dtj->dti", np.linalg.inv(impact[some]) ** 2, np.exp(log_volatility[some]))
+        trend = PER_CENT_A_YEAR * drifting_var.local_means(coefficients)[..., INFLATION]
+        stable = drifting_var.stable(coefficients)
+        return cls(series, trend, stable, coefficients[some], np.sqrt(variances), watched)
+
     @property
     def dates(self) -> pd.PeriodIndex:
         return self.series.index[-self.trend.shape[1] :]
@@ -93,6 +105,7 @@ class FirstStage:
 
 def var_model(series: pd.DataFrame, settings: Settings, stable: bool) -> Model:
     """The VAR(2) of section 3.3."""
+    settings = settings.resolved()
     return drifting_var.trained_model(
         series,
         training=int((series.index <= pd.Period(settings.training_end)).sum()),
@@ -113,6 +126,11 @@ def watch_all(draws: Draws, series: pd.DataFrame) -> dict[str, Array]:
     return drifting_var.monitored(draws, list(series), list(dates))
 
 
+def start_chains(model: Model, effort: Effort, seed: tuple[int, ...], name: str) -> Chains:
+    sizes = {"most_draws": effort.most_draws, "most_stored": max(2 * effort.draws, MOST_STORED)}
+    return Chains(model, seed, effort.draws, effort.warm_up, effort.chains, **sizes, description=name)
+
+
 def first_stage(
     model: Model,
     series: pd.DataFrame,
@@ -122,44 +140,32 @@ def first_stage(
     watch: Watch = watch_all,
 ) -> FirstStage:
     """Sample until the watched quantities converge, and keep what the exhibits need."""
-    with warnings.catch_warnings():
-        if effort.is_trial:
-            warnings.simplefilter("ignore", ConvergenceWarning)
-        draws = drifting_var.sample(
-            model,
-            seed,
-            effort.draws,
-            effort.warm_up,
-            effort.chains,
-            watch=lambda so_far: watch(so_far, series),
-            most_draws=effort.most_draws,
-            thin=effort.stable_thinning if model.stable else 1,
-            description=name,
-        )
-    coefficients, _, log_volatility, _, impact = (part.reshape(-1, *part.shape[2:]) for part in draws)
-    kept = np.linspace(0, len(coefficients) - 1, min(effort.kept, len(coefficients))).round().astype(int)
-    variances = np.einsum("dij,dtj->dti", np.linalg.inv(impact[kept]) ** 2, np.exp(log_volatility[kept]))
-    trend = PER_CENT_A_YEAR * drifting_var.local_means(coefficients)[..., INFLATION]
-    stable = drifting_var.stable(coefficients)
-    return FirstStage(series, trend, stable, coefficients[kept], np.sqrt(variances), watch(draws, series))
+    chains = start_chains(model, effort, seed, name)
+    if not effort.is_trial:
+        chains.warn(chains.converge(lambda draws: watch_all(draws, series) | watch(draws, series)))
+    return FirstStage.of(series, chains.draws, watch(chains.draws, series), effort.kept)
 
 
 def run_name(name: str, key: object) -> str:
     return f"{name} {', '.join(key) if isinstance(key, tuple) else key}"
 
 
-def first_stages(
-    problems: Mapping[Key, Problem], effort: Effort, seed: int, name: str
-) -> dict[Key, FirstStage]:
-    """Many at once, a task each. A run's draws depend on `seed`, `name` and its own key alone."""
-    slowest_first = sorted(problems, key=lambda key: not problems[key].model.stable)
-    labels = {key: run_name(name, key) for key in slowest_first}
-    tasks = [
-        (problems[key].model, problems[key].series, effort, (seed, *label.encode()), label)
-        for key, label in labels.items()
-    ]
-    done = dict(zip(labels, run_tasks(first_stage, tasks, name), strict=True))
-    return {key: done[key] for key in problems}
+def brief_fits(
+    problems: Mapping[Key, Problem], settings: Settings, quick: bool, name: str
+) -> dict[Key, "Fit"]:
+    """The two stages of `estimate` for many problems, a task each, with fewer draws in the second.
+
+    A run's draws depend on the seed, `name` and its own key alone.
+    """
+    effort = Effort.of(settings, quick).briefer()
+    tasks = [(problem, settings, effort, run_name(name, key)) for key, problem in problems.items()]
+    # Later readings depart further from the default and mix more slowly, so they start first.
+    return dict(zip(problems, run_tasks(_brief_fit, tasks[::-1], name)[::-1], strict=True))
+
+
+def _brief_fit(problem: Problem, settings: Settings, effort: Effort, name: str) -> "Fit":
+    first = first_stage(problem.model, problem.series, effort, (settings.seed, *name.encode()), name)
+    return Fit.of(first, settings.omega, settings.fixed)
 
 
 def prior_stage(problem: Problem, draws: int) -> FirstStage:
@@ -182,6 +188,12 @@ class Fit:
     first: FirstStage
     calvo: pd.DataFrame
     omega: float
+    fixed: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, first: FirstStage, omega: float, fixed: Mapping[str, float]) -> "Fit":
+        """Run the second stage."""
+        return cls(first, calvo.estimate(first.coefficients, omega, fixed), omega, fixed)
 
     def quantiles(self) -> pd.DataFrame:
         """Rows low, median and high; columns α, ρ and θ."""
@@ -191,14 +203,15 @@ class Fit:
         """The coefficients of (2), each (draw, date), at each draw's own parameters and trends."""
         alpha, rho, theta = self.calvo[PARAMETERS].to_numpy().T[..., None]
         with np.errstate(all="ignore"):
-            curve = phillips.curve(alpha, rho, theta, self.omega, *self._trends())
+            curve = phillips.curve(alpha, rho, theta, self.omega, *self._trends)
         return {name: getattr(curve, name) for name in COEFFICIENTS}
 
     def without_steady_state(self, alpha: float, rho: float, theta: float) -> Array:
         """For each draw and stable date, whether its trend leaves these parameters no steady state."""
         with np.errstate(all="ignore"):
-            return np.max(phillips.steady_terms(alpha, rho, theta, self.omega, *self._trends()), axis=0) >= 1
+            return np.max(phillips.steady_terms(alpha, rho, theta, self.omega, *self._trends), axis=0) >= 1
 
+    @cached_property
     def _trends(self) -> tuple[Array, Array]:
         coefficients = self.first.coefficients
         means = np.where(

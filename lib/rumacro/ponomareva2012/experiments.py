@@ -23,7 +23,7 @@ def at_other_omega(fit: Fit, omega: float, draws: int) -> Fit:
     coefficients = fit.first.coefficients[:: max(len(fit.calvo) // draws, 1)].copy()
     shift = np.log((1 + omega) / (1 + fit.omega)) * np.eye(4)[calvo.MARGINAL_COST]
     coefficients[..., 0, :] += shift - np.tile(shift, LAGS) @ coefficients[..., 1:, :]
-    return Fit(replace(fit.first, coefficients=coefficients), calvo.estimate(coefficients, omega), omega)
+    return Fit.of(replace(fit.first, coefficients=coefficients), omega, fit.fixed)
 
 
 def compared(groups: Mapping[str, Mapping[int, Fit]], name: str) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -22,7 +22,7 @@ TARGET = 100 * np.log(1.04)
 
 def estimate(statistics: Statistics, settings: Settings, effort: Effort) -> FirstStage:
     series = observables(statistics, SPECIFICATION, replace(settings, end=None))
-    model = var_model(series, replace(settings, extra_degrees=FIRM_DEGREES), SPECIFICATION.stable)
+    model = var_model(series, replace(settings.resolved(), extra_degrees=FIRM_DEGREES), SPECIFICATION.stable)
     return first_stage(model, series, effort, (settings.seed, 2019), "Through mid-2019", _watch)
 
 

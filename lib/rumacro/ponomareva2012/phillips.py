@@ -1,7 +1,6 @@
 """The Phillips curve with trend inflation, equation (2), and the restrictions that it puts on a VAR.
 
 The equations are plain arithmetic, so one statement serves numbers, arrays and the compiled distance.
-That stays in this file because numba's cache watches only the file of the function it compiles.
 """
 
 from dataclasses import dataclass
@@ -16,6 +15,8 @@ from rumacro.numerics.compilation import compiled
 from rumacro.validation import check_fields, within
 
 Array = NDArray[np.float64]
+
+STATES = 8  # two lags of four series
 
 
 class PhillipsCurve(NamedTuple):
@@ -101,14 +102,15 @@ def phillips_curve(
 
 
 class Forecasts(NamedTuple):
-    """What the restrictions need of a VAR, with axes (draw, date, ...). Rows load on z_{t-1}, as in (5).
+    """What the restrictions need of a VAR. Rows load on z_{t-1}, as in (5).
 
+    Arrays start with the draw and end with the date, so that the compiler can take several dates at once.
     A discounted sum e'(I - φA)⁻¹M is a ratio of polynomials in φ, kept as coefficients from the highest
     power down, so that a new φ costs no inversion.
     """
 
-    usable: NDArray[np.bool_]  # the VAR is stable, so it has a trend
-    trends: Array  # ln Π̄, q̄ḡ and steady marginal cost
+    usable: NDArray[np.bool_]  # the VAR is stable, so it has a trend; elsewhere the rest is zero
+    trends: Array  # ln Π̄, q̄ḡ, steady marginal cost and ln q̄ḡ
     near: Array  # rows e_π'A, e_π', e_mc'A and e_π'A²
     far_inflation: Array  # numerator of e_π'(I - φA)⁻¹A³
     far_discount: Array  # numerator of e_Q'(I - φA)⁻¹A + e_y'(I - φA)⁻¹A²
@@ -119,46 +121,53 @@ class Forecasts(NamedTuple):
 def restrictions(
     alpha: float, rho: float, theta: float, omega: float, var: Forecasts, draw: int, out: Array
 ) -> None:
-    """F₁ (7) and F₂ (8) of one draw into `out` (dates, states + 1); zeros at explosive dates."""
+    """F₁ (7) and F₂ (8) of one draw into `out` (states + 1, dates); zeros at explosive dates."""
     usable, trends, near, far_inflation, far_discount, determinant = var
-    states = near.shape[3]
+    dates = usable.shape[1]
     scale = (1 - alpha) ** ((1 + theta * omega) / (1 - theta)) * theta / (theta - 1)
-    for t in range(len(out)):
-        if not usable[draw, t]:
-            for a in range(states + 1):
-                out[t, a] = 0.0
-            continue
-        c = curve(alpha, rho, theta, omega, trends[draw, t, 0], trends[draw, t, 1])
-        denominator = 0.0
-        for power in range(states + 1):
-            denominator = denominator * c.phi1 + determinant[draw, t, power]
-        for a in range(states):
+    weights = np.zeros((6, dates))
+    for t in range(dates):
+        out[STATES, t] = 0.0
+        if usable[draw, t]:
+            c = curve(alpha, rho, theta, omega, trends[draw, 0, t], trends[draw, 1, t])
+            denominator = 0.0
+            for power in range(STATES + 1):
+                denominator = denominator * c.phi1 + determinant[draw, power, t]
+            weights[0, t], weights[1, t], weights[2, t], weights[3, t] = c.phi1, c.rho_tilde, c.zeta, c.b1
+            weights[4, t], weights[5, t] = c.b2 * c.phi1 / denominator, c.b3 / denominator
+            out[STATES, t] = scale * (c.steady_mc - trends[draw, 2, t])
+    for a in range(STATES):
+        for t in range(dates):
             inflation = discount = 0.0
-            for power in range(states):
-                inflation = inflation * c.phi1 + far_inflation[draw, t, a, power]
-                discount = discount * c.phi1 + far_discount[draw, t, a, power]
-            out[t, a] = (
-                near[draw, t, 0, a]
-                - c.rho_tilde * near[draw, t, 1, a]
-                - c.zeta * near[draw, t, 2, a]
-                - c.b1 * near[draw, t, 3, a]
-                - (c.b2 * c.phi1 * inflation + c.b3 * discount) / denominator
-            )
-        out[t, states] = scale * (c.steady_mc - trends[draw, t, 2])
+            for power in range(STATES):
+                inflation = inflation * weights[0, t] + far_inflation[draw, a, power, t]
+                discount = discount * weights[0, t] + far_discount[draw, a, power, t]
+            implied = weights[4, t] * inflation + weights[5, t] * discount
+            for row in range(1, 4):
+                implied += weights[row, t] * near[draw, row, a, t]
+            out[a, t] = near[draw, 0, a, t] - implied
 
 
 @compiled
-def calvo_parameters(points: Array, draws: NDArray[np.int64], omega: float, var: Forecasts) -> Array:
-    """α, ρ, θ from search coordinates: α over the largest α with a steady state at all dates, ρ, and 1/θ."""
+def calvo_parameters(
+    points: Array, draws: NDArray[np.int64], omega: float, var: Forecasts, alpha: float = np.nan
+) -> Array:
+    """α, ρ, θ from search coordinates: α over the largest α with a steady state at all dates, ρ, and 1/θ.
+
+    A given `alpha` takes the place of the first, and is NaN where it is too large.
+    """
     parameters = np.empty_like(points)
     usable, trends = var.usable, var.trends
     for i in range(len(points)):
-        draw, rho, theta, largest = draws[i], points[i, 1], 1 / points[i, 2], 1.0
+        draw, rho, theta, largest = draws[i], points[i, 1], 1 / points[i, 2], 0.0
         for t in range(usable.shape[1]):
-            if usable[draw, t]:
-                terms = steady_terms(1.0, rho, theta, omega, trends[draw, t, 0], trends[draw, t, 1])
-                largest = max(largest, terms[0], terms[1], terms[2])
-        parameters[i, 0], parameters[i, 1], parameters[i, 2] = points[i, 0] / largest, rho, theta
+            if usable[draw, t]:  # the logs of `steady_terms` at α = 1
+                unindexed, discount = (1 - rho) * trends[draw, 0, t], trends[draw, 3, t]
+                unrevised = (theta - 1) * unindexed + max(discount, 0.0)
+                largest = max(largest, unrevised, discount + theta * (1 + omega) * unindexed)
+        limit = np.exp(-largest)
+        parameters[i, 0] = points[i, 0] * limit if np.isnan(alpha) else alpha if alpha < limit else np.nan
+        parameters[i, 1], parameters[i, 2] = rho, theta
     return parameters
 
 
@@ -168,18 +177,21 @@ def cross_products(parameters: Array, draws: NDArray[np.int64], omega: float, va
 
     G's first column is the restrictions at the first parameters, and its others their changes from there.
     """
-    searches, columns, _ = parameters.shape
-    values = np.empty((columns, var.near.shape[1], var.near.shape[3] + 1))
-    flat, products = values.reshape(columns, -1), np.empty((searches, columns, columns))
+    (searches, columns, _), dates = parameters.shape, var.usable.shape[1]
+    values, products = np.empty((columns, STATES + 1, dates)), np.empty((searches, columns, columns))
     for i in range(searches):
         for c in range(columns):
             alpha, rho, theta = parameters[i, c, 0], parameters[i, c, 1], parameters[i, c, 2]
             restrictions(alpha, rho, theta, omega, var, draws[i], values[c])
-            for a in range(flat.shape[1] if c else 0):
-                flat[c, a] -= flat[0, a]
+            for a in range(STATES + 1 if c else 0):
+                for t in range(dates):
+                    values[c, a, t] -= values[0, a, t]
             for b in range(c + 1):
                 total = 0.0
-                for a in range(flat.shape[1]):
-                    total += flat[b, a] * flat[c, a]
+                for t in range(dates):
+                    of_date = 0.0  # so that the sums of different dates need not wait for each other
+                    for a in range(STATES + 1):
+                        of_date += values[b, a, t] * values[c, a, t]
+                    total += of_date
                 products[i, b, c] = products[i, c, b] = total
     return products

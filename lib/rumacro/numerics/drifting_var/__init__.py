@@ -8,10 +8,11 @@
 """
 
 from rumacro.numerics.drifting_var.model import Model, Prior, trained_model
-from rumacro.numerics.drifting_var.sampler import Draws, monitored, sample
+from rumacro.numerics.drifting_var.sampler import Chains, Draws, monitored, sample
 from rumacro.numerics.drifting_var.summaries import companion, local_means, stable
 
 __all__ = [
+    "Chains",
     "Draws",
     "Model",
     "Prior",

@@ -1,40 +1,48 @@
 """One Markov chain: Gibbs sweeps, between jumps and Hamiltonian moves that integrate the path out."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.linalg import lapack
 
 from rumacro.numerics.compilation import compiled
 from rumacro.numerics.drifting_var import conditionals
 from rumacro.numerics.drifting_var.bridge import Bridge
-from rumacro.numerics.drifting_var.jumps import jump
+from rumacro.numerics.drifting_var.jumps import jumped
 from rumacro.numerics.drifting_var.marginal import Marginal, Point, Terms, evaluate
 from rumacro.numerics.drifting_var.model import Model, State
 from rumacro.numerics.drifting_var.paths import PathPosterior, is_stable
 from rumacro.numerics.drifting_var.products import Array
 
 # A trajectory lasts about this long, in radians of a standard normal coordinate's orbit. A hard posterior
-# forces small steps, and so gets more of them, and more jumps, up to these numbers.
+# forces small steps, and so gets more of them, up to this number, and as many jumps.
 DURATION = 3.5
 LEAPFROG_STEPS = 32
-JUMPS = 5
-STEPS_PER_JUMP = 3
-SWEEPS_PER_MOVE = 1
-# The stability condition refuses many moves, and a slice step goes less far than a fresh path.
-STABLE_SWEEPS_PER_MOVE = 8
 TARGET_ACCEPTANCE = 0.8
 # A trajectory whose energy rises by this much has diverged, and is rejected.
 DIVERGENCE = 1000.0
 # Above this σ, a log volatility wanders by about 1 in 45 periods, which the data can notice.
 MOVING_SIGMA = 0.15
 
+# An excursion among unstable paths makes about this many moves, and ends at a multiple of its usual length.
+MOVES_PER_EXCURSION = 1.5
+PATIENCE = 5
+# Where a smaller share of paths is stable, excursions fail, and slice steps must do the work.
+RARE = 0.05
+SWEEPS_IF_RARE = 16
+
+
+class Move(NamedTuple):
+    """Where a Hamiltonian move began, and its probability of acceptance."""
+
+    start: Point
+    acceptance: float
+
 
 def sweep(model: Model, state: State, rng: Generator) -> None:
     """Draw the path, Ω, B, ln h and σ, each given the rest (Cogley and Sargent 2005)."""
-    prior = model.prior
-    posterior = PathPosterior(model, state, lapack.dpotrf(state.drift)[0])
+    prior, posterior = model.prior, PathPosterior(model, state)
     if model.stable:
         state.path, state.shocks = posterior.slice_stable(state.path, state.shocks, rng)
     else:
@@ -47,36 +55,44 @@ def sweep(model: Model, state: State, rng: Generator) -> None:
 
 
 class Chain:
-    """A state, its random numbers and the tuning of its Hamiltonian move."""
+    """A state, its random numbers and the tuning of its moves."""
 
     def __init__(self, model: Model, rng: Generator) -> None:
         self.rng = rng
         self.state, noise = dispersed_start(model, rng)
         self.marginal = Marginal(model, noise)
-        self.step, self.scales = 0.1, np.ones(self.marginal.size)
+        self.step, self.scales = 0.15, np.ones(self.marginal.size)
+        self.stable_share = 0.3
+        self._stable_paths, self._paths = 1, 3  # counts behind that share, which start as a guess
 
     @property
     def steps(self) -> int:
         return min(int(np.ceil(DURATION / min(self.step, 1.0))), LEAPFROG_STEPS)
 
-    def advance(self) -> tuple[Point, float]:
-        """One iteration. Returns where its Hamiltonian move began, and that move's acceptance probability."""
-        with np.errstate(all="ignore"):  # a proposal that overflows gives NaN, which every test rejects
-            self._jumps()
-            move = self._hamiltonian_move()
+    def advance(self) -> list[Move]:
+        """One iteration. Returns its Hamiltonian moves: one, or any number under the stability condition."""
         model = self.marginal.model
-        for _ in range(STABLE_SWEEPS_PER_MOVE if model.stable else SWEEPS_PER_MOVE):
+        with np.errstate(all="ignore"):  # a proposal that overflows gives NaN, which every test rejects
+            if model.stable:
+                moves = self._excursion()
+            else:
+                self.state, move = self._moved(self.state)
+                moves = [move]
+        for _ in range(SWEEPS_IF_RARE if self.stable_share <= RARE else 1):
             sweep(model, self.state, self.rng)
-        return move
+        return moves
 
     def warm_up(self, iterations: int) -> None:
         """Tune the step throughout; between windows, the volatilities' coordinates and then the scales."""
-        for window, share in enumerate([0.1, 0.2, 0.15, 0.35, 0.2]):
-            points = []
-            for _ in range(max(round(share * iterations), 5)):
-                point, acceptance = self.advance()
-                self.step *= np.exp((0.03 if window == 4 else 0.15) * (acceptance - TARGET_ACCEPTANCE))
-                points.append(point)
+        for window, (share, rate) in enumerate(
+            [(0.1, 0.4), (0.2, 0.2), (0.15, 0.2), (0.35, 0.15), (0.2, 0.05)]
+        ):
+            points: list[Point] = []
+            while len(points) < max(round(share * iterations), 5):
+                for start, acceptance in self.advance():
+                    self.step *= np.exp(rate * (acceptance - TARGET_ACCEPTANCE))
+                    points.append(start)
+            self.stable_share = max(self._stable_paths / self._paths, RARE)
             if window == 1:
                 self.marginal.bridge = Bridge(self.marginal.model.prior, _information(points))
             elif window in (2, 3):
@@ -86,41 +102,36 @@ class Chain:
                 inverse = 1 / np.std([point.gradient for point in points], axis=0)
                 self.scales = np.minimum(np.sqrt(spread * inverse), 2 * inverse)
 
-    def _jumps(self) -> None:
-        """Long Metropolis steps. All are drawn alike, so that together they are reversible."""
-        model, state, rng = self.marginal.model, self.state, self.rng
-        root = lapack.dpotrf(state.drift)[0]
-        likelihood = PathPosterior(model, state, root).log_likelihood()
-        for _ in range(min(self.steps // STEPS_PER_JUMP + 1, JUMPS)):
-            moved, log_ratio = jump(state, model.prior, rng)
-            proposed = PathPosterior(model, moved, root).log_likelihood()
-            if log_ratio + proposed - likelihood > -rng.standard_exponential():
-                state, likelihood = moved, proposed
-        if state is not self.state:
-            self._adopt(state, root, root)
+    def _excursion(self) -> list[Move]:
+        """Run as if there were no stability condition, until a path meets it again.
 
-    def _hamiltonian_move(self) -> tuple[Point, float]:
-        terms = self.marginal.terms
-        start = evaluate(self.marginal.position(self.state), terms)
+        Each step redraws the path, at random after a move, and is reversible. An excursion is therefore as
+        likely as its reverse, so the truncated posterior is kept, even though a long one is abandoned.
+        """
+        model, state, posterior, moves = self.marginal.model, self.state, None, []
+        for _ in range(int(np.ceil(PATIENCE / self.stable_share))):
+            if self.rng.random() < MOVES_PER_EXCURSION * self.stable_share:
+                (state, move), posterior = self._moved(state), None
+                moves.append(move)
+            posterior = posterior or PathPosterior(model, state)
+            path, shocks = posterior.draw(self.rng)
+            self._paths += 1
+            if is_stable(path):
+                self.state = replace(state, path=path, shocks=shocks)
+                self._stable_paths += 1
+                break
+        return moves
+
+    def _moved(self, state: State) -> tuple[State, Move]:
+        """New Ω, B, ln h and σ, for which the path must be redrawn. A random order makes it reversible."""
+        terms, jumps = self.marginal.terms, self.steps
+        if jumps_first := self.rng.random() < 0.5:
+            state = jumped(state, terms, jumps, self.rng)
+        start = evaluate(self.marginal.position(state), terms)
         end, acceptance = self._trajectory(start, terms)
         if self.rng.random() < acceptance:
-            unknowns = {name: getattr(end, name) for name in ("drift", "log_volatility", "sigma", "impact")}
-            self._adopt(replace(self.state, **unknowns), start.drift_root, end.drift_root)
-        return start, acceptance
-
-    def _adopt(self, moved: State, old_root: Array, new_root: Array) -> None:
-        """Finish a move of Ω, B, ln h and σ that was accepted with the path integrated out.
-
-        Without the stability condition, the sweep that follows redraws the path. With it, the path is
-        carried along by holding its prior disturbances fixed, and the move stands only if it stays stable.
-        The disturbances are independent of all else, so this second test completes the exact probability.
-        """
-        model, state = self.marginal.model, self.state
-        if model.stable:
-            normals = PathPosterior(model, state, old_root).released(state.path, state.shocks, self.rng)
-            moved.path, moved.shocks = PathPosterior(model, moved, new_root).fitted(normals)
-        if not model.stable or is_stable(moved.path):
-            self.state = moved
+            state = State(state.path, state.shocks, end.drift, end.log_volatility, end.sigma, end.impact)
+        return state if jumps_first else jumped(state, terms, jumps, self.rng), Move(start, acceptance)
 
     def _trajectory(self, start: Point, terms: Terms) -> tuple[Point, float]:
         """Leapfrog steps from a fresh momentum; a random step size avoids resonance and escapes narrows.

@@ -30,7 +30,6 @@ class Point(NamedTuple):
     log_density: float
     gradient: Array
     by_log_volatility: Array  # the gradient by ln h at dates 1 to T
-    drift_root: Array  # Ω = drift_root' drift_root
     drift: Array
     log_volatility: Array
     sigma: Array
@@ -113,7 +112,7 @@ def evaluate(position: Array, terms: Terms) -> Point:
         loadings, variances, sums, precisions, impact_variance, by_noise, gradient[second:], width
     )
     log_density += log_prior + volatility_prior(of_volatility, layout, logs, by_logs, gradient[first:second])
-    return Point(position, log_density, gradient, by_logs, root, drift, logs, sigma, impact)
+    return Point(position, log_density, gradient, by_logs, drift, logs, sigma, impact)
 
 
 @compiled

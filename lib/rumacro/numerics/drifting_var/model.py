@@ -53,11 +53,14 @@ class Prior:
     def root(self) -> Array:
         return np.linalg.cholesky(self.variance).astype(float)
 
-    def draw_path(self, periods: int, rng: np.random.Generator) -> Array:
-        """Θ at dates 1 to T, with no stability condition."""
+    def draw_drift(self, rng: np.random.Generator) -> Array:
         from scipy.stats import invwishart  # slow to import, and no chain needs it
 
-        drift = np.atleast_2d(invwishart.rvs(self.drift_degrees, self.drift_scale, random_state=rng))
+        return np.atleast_2d(invwishart.rvs(self.drift_degrees, self.drift_scale, random_state=rng))
+
+    def draw_path(self, periods: int, rng: np.random.Generator) -> Array:
+        """Θ at dates 1 to T, with no stability condition."""
+        drift = self.draw_drift(rng)
         normals = rng.standard_normal((periods + 1, self.mean.size))
         moves = self.root @ normals[0] + (normals[1:] @ np.linalg.cholesky(drift).T).cumsum(axis=0)
         return self.mean + moves.reshape(periods, *self.mean.shape)

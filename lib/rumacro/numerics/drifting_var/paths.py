@@ -2,8 +2,8 @@
 
 A path and its residuals are a linear function of standard normal disturbances, held in one vector: k for
 ϑ_0, then k for each step v_t, then n for each residual. Every draw here rests on one operation: correct
-the disturbances, by the smoother, so that they produce given observations. Correcting a draw from the
-prior to produce the data is Durbin and Koopman's (2002) simulation smoother.
+the disturbances, by the smoother, so that they produce the data. Correcting a draw from the prior is
+Durbin and Koopman's (2002) simulation smoother.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy.linalg import lapack
 from rumacro.numerics.compilation import compiled
 from rumacro.numerics.drifting_var.model import Model, State
 from rumacro.numerics.drifting_var.products import Array, product
-from rumacro.numerics.drifting_var.smoother import filter_gains, smoothing_weights
+from rumacro.numerics.drifting_var.smoother import filter_gains, noise_covariances, smoothing_weights
 from rumacro.numerics.drifting_var.stability import stable_dates
 
 # The bracket of an elliptical slice is 1e-15 wide after about 70 rejections; by then nothing would move.
@@ -21,13 +21,13 @@ MOST_SHRINKS = 100
 
 
 class PathPosterior:
-    """The normal posterior of the path, given a state's Ω, B and ln h. `drift_root' drift_root` is Ω."""
+    """The normal posterior of the path, given a state's Ω, B and ln h."""
 
-    def __init__(self, model: Model, state: State, drift_root: Array) -> None:
-        self.model, self.drift_root = model, np.ascontiguousarray(drift_root)
+    def __init__(self, model: Model, state: State) -> None:
+        self.model, self.drift_root = model, lapack.dpotrf(state.drift, lower=1)[0].T
         self.loadings = np.ascontiguousarray(lapack.dtrtri(state.impact, lower=1, unitdiag=1)[0])
         self.deviations = np.exp(state.log_volatility[1:] / 2)
-        noise = _noise(self.loadings, self.deviations)
+        noise = noise_covariances(self.loadings, state.log_volatility)
         self.whiteners, self.gains, self._log_determinant = filter_gains(
             model.x, noise, model.prior.variance, state.drift, model.width
         )
@@ -44,26 +44,15 @@ class PathPosterior:
         """The path, the orthogonal shocks B ε and the observations that the disturbances produce."""
         return _outcome(disturbances, self.model.x, self.model.prior.mean, *self._roots)
 
-    def corrected(self, disturbances: Array, y: Array) -> Array:
-        """The nearest disturbances that produce the observations `y`."""
-        misfit = y - self.outcome(disturbances)[2]
-        r, u, _ = smoothing_weights(misfit, self.model.x, self.whiteners, self.gains, self.model.width)
-        return disturbances + _correction(r, u, *self._roots)
-
     def fitted(self, disturbances: Array) -> tuple[Array, Array]:
-        """The path and shocks, corrected to produce the data: a posterior draw from a prior one."""
-        return self.outcome(self.corrected(disturbances, self.model.y))[:2]
+        """The path and shocks of the nearest disturbances that produce the data."""
+        model = self.model
+        misfit = model.y - self.outcome(disturbances)[2]
+        r, u, _ = smoothing_weights(misfit, model.x, self.whiteners, self.gains, model.width)
+        return self.outcome(disturbances + _correction(r, u, *self._roots))[:2]
 
     def draw(self, rng: Generator) -> tuple[Array, Array]:
         return self.fitted(rng.standard_normal(self.size))
-
-    def released(self, path: Array, shocks: Array, rng: Generator) -> Array:
-        """The reverse of `fitted`: a draw of the prior disturbances from which it gives this path."""
-        prior, flat = self.model.prior, path.reshape(len(path), -1)
-        start = lapack.dtrtrs(prior.root, flat[0] - prior.mean.ravel(), lower=1)[0]
-        steps = np.linalg.solve(self.drift_root.T, (flat[1:] - flat[:-1]).T).T
-        actual = np.concatenate([start, steps.ravel(), (shocks / self.deviations).ravel()], dtype=float)
-        return self.corrected(actual, self.outcome(rng.standard_normal(self.size))[2])
 
     def slice_stable(self, path: Array, shocks: Array, rng: Generator) -> tuple[Array, Array]:
         """From one stable path to another, leaving the truncated posterior invariant.
@@ -86,18 +75,6 @@ class PathPosterior:
 
 def is_stable(path: Array) -> bool:
     return bool(stable_dates(path[1:]).all())
-
-
-@compiled
-def _noise(loadings: Array, deviations: Array) -> Array:
-    periods, n = deviations.shape
-    noise = np.zeros((periods, n, n))
-    for t in range(periods):
-        for i in range(n):
-            for j in range(n):
-                for a in range(n):
-                    noise[t, i, j] += loadings[i, a] * loadings[j, a] * deviations[t, a] ** 2
-    return noise
 
 
 @compiled

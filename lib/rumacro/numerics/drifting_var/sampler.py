@@ -8,7 +8,8 @@ import numpy as np
 
 from rumacro.errors import ConvergenceWarning, ModelError, ParameterError
 from rumacro.numerics.drifting_var.chain import Chain
-from rumacro.numerics.drifting_var.model import Model
+from rumacro.numerics.drifting_var.densities import log_densities
+from rumacro.numerics.drifting_var.model import Model, State
 from rumacro.numerics.drifting_var.products import Array
 from rumacro.numerics.drifting_var.summaries import local_means
 from rumacro.numerics.parallel import run_tasks
@@ -24,6 +25,77 @@ class Draws(NamedTuple):
     impact: Array  # B, (n, n)
 
 
+Arrays = dict[str, Array]
+Watch = Callable[[Draws], Mapping[str, Array]]
+
+
+class Chains:
+    """Tuned chains and their draws so far, which start at `draws` each and may grow to `most_draws`.
+
+    `log_densities` holds those of `densities`, each (chain, draw). To bound the memory, whenever more than
+    `most_stored` draws a chain are held, every second one is dropped, and later ones are spaced alike.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        seed: int | Sequence[int],
+        draws: int,
+        warm_up: int,
+        chains: int,
+        *,
+        most_draws: int,
+        most_stored: float = np.inf,
+        thin: int = 1,
+        description: str,
+    ) -> None:
+        if min(draws, chains, thin) < 1 or warm_up < 0:
+            raise ParameterError(
+                f"draws ({draws}), chains ({chains}) and thin ({thin}) must be positive, "
+                f"and warm_up ({warm_up}) not negative."
+            )
+        self.description, self.length = description, draws
+        self._first, self._most, self._most_stored = draws, most_draws, most_stored
+        self._thin, self._spacing = thin, 1
+        seeds = np.random.SeedSequence(seed).spawn(chains)
+        tasks = [(model, own, warm_up, draws, thin) for own in seeds]
+        self._chains, self._arrays = _gathered(run_tasks(_begin, tasks, description))
+
+    @property
+    def draws(self) -> Draws:
+        return Draws(*(self._arrays[name] for name in Draws._fields))
+
+    @property
+    def log_densities(self) -> dict[str, Array]:
+        return {name: values for name, values in self._arrays.items() if name not in Draws._fields}
+
+    def extend(self) -> bool:
+        """Lengthen each chain by half its first length or a fifth of its present one. False at the limit."""
+        more = min(max(self._first // 2, self.length // 5, 1), self._most - self.length) // self._spacing
+        if more < 1:
+            return False
+        tasks = [(chain, more, self._thin * self._spacing) for chain in self._chains]
+        self._chains, added = _gathered(run_tasks(_extend, tasks, f"{self.description}, extended"))
+        self.length += more * self._spacing
+        stride = 2 if self.draws.sigma.shape[1] + more > self._most_stored else 1
+        for name, values in added.items():
+            whole = np.concatenate([self._arrays[name], values], axis=1)
+            self._arrays[name] = np.ascontiguousarray(whole[:, (whole.shape[1] - 1) % stride :: stride])
+        self._spacing *= stride
+        return True
+
+    def converge(self, watch: Watch) -> str:
+        """Extend until the watched quantities meet the standard. Returns words for a miss, if one remains."""
+        while (worst := shortfall(watch(self.draws))) and self.extend():
+            pass
+        return worst
+
+    def warn(self, worst: str) -> None:
+        if worst:
+            message = f"{self.description} has not converged after {self.length} draws a chain: {worst}."
+            warnings.warn(f"{message} Ask for more draws.", ConvergenceWarning, stacklevel=3)
+
+
 def sample(
     model: Model,
     seed: int | Sequence[int],
@@ -31,7 +103,7 @@ def sample(
     warm_up: int = 200,
     chains: int = 4,
     *,
-    watch: Callable[[Draws], Mapping[str, Array]] | None = None,
+    watch: Watch | None = None,
     most_draws: int = 4000,
     thin: int = 1,
     description: str = "Drifting VAR",
@@ -39,26 +111,16 @@ def sample(
     """`draws` posterior draws a chain, `thin` iterations apart, after `warm_up` that tune the sampler.
 
     `watch` turns draws into named (chain, draw) arrays. While any of them has an R-hat above 1.01 or a
-    bulk effective sample size below 400, the chains grow by half of `draws`, up to `most_draws`. If one
+    bulk effective sample size below 400, the chains grow, up to `most_draws`. If one
     of them, or of those in `monitored`, misses that standard in the end, a warning names the worst.
     """
-    if min(draws, chains, thin) < 1 or warm_up < 0:
-        raise ParameterError(
-            f"draws ({draws}), chains ({chains}) and thin ({thin}) must be positive, "
-            f"and warm_up ({warm_up}) not negative."
-        )
-    seeds = np.random.SeedSequence(seed).spawn(chains)
-    results = run_tasks(_begin, [(model, own, warm_up, draws, thin) for own in seeds], description)
-    whole = _stacked(results)
-    while watch and (left := most_draws - whole.sigma.shape[1]) > 0 and _shortfall(watch(whole)):
-        more = min(max(draws // 2, 1), left)
-        tasks = [(chain, more, thin) for chain, _ in results]
-        results = run_tasks(_extend, tasks, f"{description}, extended")
-        whole = Draws(*(np.concatenate(pair, axis=1) for pair in zip(whole, _stacked(results), strict=True)))
-    if worst := _shortfall({**monitored(whole), **(watch(whole) if watch else {})}):
-        message = f"{description} has not converged after {whole.sigma.shape[1]} draws a chain: {worst}."
-        warnings.warn(f"{message} Ask for more draws.", ConvergenceWarning, stacklevel=2)
-    return whole
+    run = Chains(
+        model, seed, draws, warm_up, chains, most_draws=most_draws, thin=thin, description=description
+    )
+    if watch:
+        run.converge(watch)
+    run.warn(shortfall({**monitored(run.draws), **(watch(run.draws) if watch else {})}))
+    return run.draws
 
 
 def monitored(
@@ -82,33 +144,36 @@ def monitored(
 
 def _begin(
     model: Model, seed: np.random.SeedSequence, warm_up: int, draws: int, thin: int
-) -> tuple[Chain, list[Array]]:
+) -> tuple[Chain, Arrays]:
     chain = Chain(model, np.random.default_rng(seed))
     chain.warm_up(warm_up)
     return _extend(chain, draws, thin)
 
 
-def _extend(chain: Chain, draws: int, thin: int) -> tuple[Chain, list[Array]]:
-    kept = []
+def _extend(chain: Chain, draws: int, thin: int) -> tuple[Chain, Arrays]:
+    states = []
     for _ in range(draws):
         for _ in range(thin):
             chain.advance()
-        state = chain.state
-        if not np.isfinite(state.drift).all():
+        if not np.isfinite(chain.state.drift).all():
             raise ModelError(
                 "The drift of the VAR's coefficients overflowed. That happens when one series is nearly "
                 "a function of the others: leave it out."
             )
-        variances = state.drift.diagonal().reshape(state.path.shape[1:]).copy()
-        kept.append((state.path[1:], variances, state.log_volatility[1:], state.sigma, state.impact))
-    return chain, [np.array(values) for values in zip(*kept, strict=True)]
+        states.append(tuple(vars(chain.state).values()))
+    kept = State(*map(np.array, zip(*states, strict=True)))
+    variances = kept.drift.diagonal(axis1=1, axis2=2).reshape(kept.path[:, 0].shape)
+    arrays = Draws(kept.path[:, 1:], variances, kept.log_volatility[:, 1:], kept.sigma, kept.impact)
+    return chain, arrays._asdict() | log_densities(kept, chain.marginal.model.prior)
 
 
-def _stacked(results: list[tuple[Chain, list[Array]]]) -> Draws:
-    return Draws(*map(np.array, zip(*(arrays for _, arrays in results), strict=True)))
+def _gathered(results: list[tuple[Chain, Arrays]]) -> tuple[list[Chain], Arrays]:
+    chains, parts = zip(*results, strict=True)
+    return list(chains), {name: np.array([part[name] for part in parts]) for name in parts[0]}
 
 
-def _shortfall(quantities: Mapping[str, Array]) -> str:
+def shortfall(quantities: Mapping[str, Array]) -> str:
+    """Words for the (chain, draw) quantity that is furthest from converging; none if all have."""
     from rumacro.numerics import diagnostics  # ArviZ takes seconds to import, and most workers do without
 
     chains, draws = next(iter(quantities.values())).shape[:2]

@@ -16,6 +16,20 @@ from rumacro.numerics.drifting_var.products import Array, product
 
 
 @compiled
+def noise_covariances(loadings: Array, log_volatility: Array) -> Array:
+    """R (T, n, n) from the unit lower triangle B⁻¹ and from ln h, which starts at date 0."""
+    periods, n = len(log_volatility) - 1, len(loadings)
+    noise = np.zeros((periods, n, n))
+    for t in range(periods):
+        for a in range(n):
+            variance = np.exp(log_volatility[t + 1, a])
+            for i in range(a, n):
+                for j in range(a, n):
+                    noise[t, i, j] += loadings[i, a] * loadings[j, a] * variance
+    return noise
+
+
+@compiled
 def filter_gains(
     x: Array, noise: Array, initial: Array, drift: Array, width: Width
 ) -> tuple[Array, Array, float]:
