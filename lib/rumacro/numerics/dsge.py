@@ -135,7 +135,7 @@ def linearise(
     _check_known("variable", [one.variable for one in series.values()], variables)
     appearing = jacobian.pattern[:, : 3 * n].reshape(3 * n, n).any(axis=0)
     if not appearing.all():
-        raise ModelError(f"The variable {variables[appearing.argmin()]!r} appears in no equation.")
+        raise ModelError(f"The variable {variables[int(appearing.argmin())]!r} appears in no equation.")
     rows = np.array([list(variables).index(one.variable) for one in series.values()], int)
     structure = expectations.Structure.of(jacobian.pattern)
     return Model(

@@ -189,7 +189,7 @@ def revised(
     A new prior is cut to the parameter's `bounds`, by default the support of the prior that it replaces.
     An infinite s.d. may be written "inf".
     """
-    priors, fixed = ({} if given is None else given for given in (priors, fixed))
+    priors, fixed = {} if priors is None else priors, {} if fixed is None else fixed
     for label, given, example in (("priors", priors, '("beta", 0.5, 0.2)'), ("fixed", fixed, "0.5")):
         if not isinstance(given, Mapping):
             raise ParameterError(f'{label} is {given!r} and must be a dict such as {{"name": {example}}}.')

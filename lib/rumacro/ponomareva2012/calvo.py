@@ -38,9 +38,8 @@ class Search(NamedTuple):
     def of(cls, fixed: Mapping[str, float]) -> "Search":
         is_fixed = [name in fixed for name in PARAMETERS]
         point = [0.5, fixed.get("rho", 0.0), 1 / fixed.get("theta", 1.0)]
-        return cls(
-            *(np.where(is_fixed, point, end) for end in (LOWER, UPPER)), float(fixed.get("alpha", np.nan))
-        )
+        lower, upper = (np.where(is_fixed, point, end) for end in (LOWER, UPPER))
+        return cls(lower, upper, float(fixed.get("alpha", np.nan)))
 
 
 def forecasts(coefficients: Array) -> Forecasts:

@@ -142,7 +142,7 @@ def first_stage(
     """Sample until the watched quantities converge, and keep what the exhibits need."""
     chains = start_chains(model, effort, seed, name)
     if not effort.is_trial:
-        chains.warn(chains.converge(lambda draws: watch_all(draws, series) | watch(draws, series)))
+        chains.warn(chains.converge(lambda draws: {**watch_all(draws, series), **watch(draws, series)}))
     return FirstStage.of(series, chains.draws, watch(chains.draws, series), effort.kept)
 
 

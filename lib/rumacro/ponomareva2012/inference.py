@@ -155,7 +155,8 @@ def sensitivity(result: Any) -> pd.DataFrame:
         return scaling.power_scaling(az.InferenceData(posterior=draws, **densities))
 
     rng, found = np.random.default_rng(0), table(slice(None))
-    noise = sum(table(rng.permutation(solved.sum()))[["prior", "likelihood"]] for _ in range(3)) / 3
+    shuffled = pd.concat([table(rng.permutation(solved.sum())) for _ in range(3)])
+    noise = shuffled[["prior", "likelihood"]].groupby(level=0, sort=False).mean()
     by_prior, by_data = (found[name] >= np.maximum(2 * noise[name], scaling.SENSITIVE) for name in noise)
     found = found.drop(columns=["own prior", "diagnosis"]).join(noise.add_prefix("noise, "))
     return found.assign(diagnosis=scaling.diagnosis(by_prior, by_data))

@@ -17,7 +17,7 @@ def hyperparameters(priors: Mapping[str, Any]) -> dict[str, float]:
     `drift` is the s.d. of a coefficient's quarterly step, over its standard error in the training sample.
     Under the inverse Wishart that has an inverse gamma, with one degree more than `extra_degrees`.
     """
-    found = {}
+    found: dict[str, float] = {}
     for name, choice in priors.items():
         if name in CALVO:
             raise ParameterError(
