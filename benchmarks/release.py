@@ -6,12 +6,13 @@ leave out its start-up, which ours include. Leave the machine otherwise idle.
 
 import argparse
 import os
+import pickle
 import re
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -20,12 +21,16 @@ import psutil
 from joblib import cpu_count
 
 from benchmarks.harness import Measured, Row
+from rumacro.datasets import load_statistics
 from rumacro.papers import PAPERS
+from rumacro.ponomareva2012.data import SPECIFICATIONS
+from rumacro.ponomareva2012.estimation import Problem
+from rumacro.ponomareva2012.settings import Settings
 
 COMMIT = "3f89358"
 ROOT = Path(__file__).resolve().parents[1]
 MEMORY = 2e9
-POLBIN = "polbin2014"
+POLBIN, PONOMAREVA = "polbin2014", "ponomareva2012"
 # Chains that stop short of their effective draws must not count as fast.
 ESTIMATE = """
 import warnings
@@ -33,19 +38,8 @@ from rumacro import errors, polbin2014
 warnings.simplefilter("error", errors.ConvergenceWarning)
 polbin2014.estimate(priors={"h": ("beta", 0.5, 0.2)})
 """
-# Both checkouts search the same data from the same 16 starts. The first round loads the kernels.
-SEARCH = f"""
-import time
-import pandas as pd
-from rumacro.polbin2014.estimation import Problem, search_one
-from rumacro.polbin2014.specifications import FIXED, Specification
-observables = pd.read_csv({str(ROOT / "tests/polbin2014/dynare/observables.csv")!r})
-for starts in (0, 15, 15, 15):
-    started = time.process_time()
-    found = search_one(Problem(Specification(FIXED["optimal"]), observables, [{{}}]), starts, 0)
-    if starts:
-        print("search", time.process_time() - started, found.best.height)
-"""
+VAR_SPECIFICATIONS = (1, 4)  # the first has the stability condition; the paper prefers the second
+_ROUND = re.compile(r"^round (\S+) (\S+)", re.M)
 _POLL = 0.2
 
 
@@ -95,7 +89,9 @@ def run(arguments: Sequence[str] = ()) -> list[Row]:
             work: [_measure(work, ROOT, command) for _ in range(options.rounds)]
             for work, (command, _) in short.items()
         }
-        searches = [_mode_search(old)] if POLBIN in papers else []
+        kernels = [_mode_search(old, options.rounds)] if POLBIN in papers else []
+        if PONOMAREVA in papers:
+            kernels += [_drifting_var(old, options.rounds, n, scratch) for n in VAR_SPECIFICATIONS]
         ours = _measure("Ours", ROOT, notebooks(options.keep or scratch / "new", *papers))
         theirs = _measure(COMMIT, old, notebooks(scratch / "old", *papers))
     print()
@@ -115,23 +111,35 @@ def run(arguments: Sequence[str] = ()) -> list[Row]:
     work = "Peak resident memory, summed over processes"
     return [
         *rows,
-        *searches,
+        *kernels,
         Row(work, f"{peak / 1e9:.2f} GB", f"{MEMORY / 1e9:g} GB", peak / MEMORY, at_most=1),
     ]
 
 
-def _mode_search(old: Path) -> Row:
-    """In CPU seconds. A search that ends on a lower mode must not count as fast."""
-    seconds, heights = [], []
-    for label, checkout in {"Our mode search": ROOT, f"{COMMIT}'s mode search": old}.items():
-        rounds = re.findall(r"^search (\S+) (\S+)", _measure(label, checkout, ["-c", SEARCH]).log, re.M)
-        seconds.append(Measured(float(spent) for spent, _ in rounds))
-        heights.append(float(rounds[0][1]))
-    if heights[0] < heights[1] - 1e-3:
-        sys.exit(f"Our mode, {heights[0]:.3f}, is lower than {COMMIT}'s, {heights[1]:.3f}.")
-    ours, theirs = seconds
+def _mode_search(old: Path, rounds: int) -> Row:
+    """A search that ends on a lower mode must not count as fast."""
+    (ours, height), (theirs, earlier) = _in_both(old, "mode_search", str(rounds))
+    if height < earlier - 1e-3:
+        sys.exit(f"Our mode, {height:.3f}, is lower than {COMMIT}'s, {earlier:.3f}.")
     work = "Polbin's mode search from 16 starts, speed-up"
     return Row(work, f"{ours:.2f} s", f"{COMMIT}: {theirs:.2f} s", theirs / ours, at_least=3)
+
+
+def _drifting_var(old: Path, rounds: int, number: int, scratch: Path) -> Row:
+    """Both sample one posterior, today's. Each round has its own seed."""
+    file = scratch / "problem.pickle"
+    file.write_bytes(pickle.dumps(tuple(Problem.of(load_statistics(), SPECIFICATIONS[number], Settings()))))
+    ours, theirs = (ess / seconds for seconds, ess in _in_both(old, "drifting_var", str(rounds), str(file)))
+    work = f"The drifting VAR's least ESS a second, specification {number}, speed-up"
+    return Row(work, f"{ours:.3g}", f"{COMMIT}: {theirs:.3g}", ours / theirs, at_least=1.5)
+
+
+def _in_both(old: Path, work: str, *words: str) -> Iterator[list[Measured]]:
+    """The two numbers of each round of `_either_checkout.py`, on one core: ours, then the release's."""
+    command = [str(Path(__file__).with_name("_either_checkout.py")), work, *words]
+    for label, checkout in {"Our": ROOT, f"{COMMIT}'s": old}.items():
+        log = _measure(f"{label} {work}", checkout, command, RUMACRO_JOBS="1", OPENBLAS_NUM_THREADS="1").log
+        yield [Measured(map(float, column)) for column in zip(*_ROUND.findall(log), strict=True)]
 
 
 def _check_out(folder: Path) -> Path:
@@ -161,9 +169,9 @@ def _git(folder: Path, *words: str) -> str:
     return done.stdout.strip()
 
 
-def _measure(label: str, checkout: Path, arguments: list[str]) -> Usage:
+def _measure(label: str, checkout: Path, arguments: list[str], **variables: str) -> Usage:
     """Run Python on the checkout's code, which the path puts ahead of the installed package."""
-    environment = os.environ | {"PYTHONPATH": str(checkout / "lib")}
+    environment = os.environ | variables | {"PYTHONPATH": str(checkout / "lib")}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # a warm run does not compile its imports again
     with tempfile.TemporaryFile() as output:
         psutil.cpu_percent()
