@@ -122,7 +122,8 @@ def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     for snippet in snippets(page):
-        exec(snippet, names)
+        if "loadmat" not in snippet:  # that data is not ours to ship; test_smets_wouters.py runs the same
+            exec(snippet, names)
 
 
 def test_no_kernel_uses_fast_math():

@@ -1,4 +1,4 @@
-"""The papers of the compendium, in the order in which they run."""
+"""The papers of the compendium, from the shortest run to the longest."""
 
 from typing import NamedTuple
 
@@ -6,11 +6,12 @@ from typing import NamedTuple
 class Paper(NamedTuple):
     citation: str
     topic: str
+    runs_alone: bool = False  # it keeps every core busy, and needs the memory
 
 
 PAPERS = {
     "styrin2024": Paper("Styrin (2024)", "Monetary policy under financial and trade restrictions"),
     "eliseev2021": Paper("Eliseev, Novak and Shulgin (2021)", "Long-run exchange rate pass-through"),
     "polbin2014": Paper("Polbin (2014)", "An estimated DSGE model of Russia"),
-    "ponomareva2012": Paper("Ponomareva (2012)", "Trend inflation and inflation persistence"),
+    "ponomareva2012": Paper("Ponomareva (2012)", "Trend inflation and inflation persistence", True),
 }

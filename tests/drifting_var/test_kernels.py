@@ -127,7 +127,7 @@ def test_marginal_density_is_likelihood_times_prior_times_jacobian():
     assert np.ptp(gaps) < 1e-6
 
 
-@pytest.mark.parametrize("pair", combinations(range(4), 2))
+@pytest.mark.parametrize("pair", list(combinations(range(4), 2)))
 @pytest.mark.parametrize("kind", [(True, False), (True, True), (False, True)])
 def test_a_relabelling_undoes_itself_and_reports_its_jacobian(pair, kind):
     (_, state), below = case(4, 1, 3), np.tril_indices(4, -1)

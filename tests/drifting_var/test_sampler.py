@@ -80,9 +80,12 @@ def test_the_stable_sampler_agrees_with_the_stable_draws_of_the_free_one():
         roots = examples.largest_roots(draws.coefficients[0]).mean(axis=1)
         return np.array([roots, np.log(draws.drift_variances[0].sum(axis=(1, 2)))])
 
+    effects = []
     for everything, ours in zip(features(free), features(held), strict=True):
         error = np.hypot(*(diagnostics.mean_error(values[None]) for values in (everything[kept], ours)))
-        assert abs(ours.mean() - everything[kept].mean()) < 3.5 * error < abs(ours.mean() - everything.mean())
+        assert abs(ours.mean() - everything[kept].mean()) < 3.5 * error
+        effects.append(abs(ours.mean() - everything.mean()) / error)
+    assert max(effects) > 3.5, "a sampler that ignored the condition would pass too"
 
 
 def test_thinning_keeps_every_third_draw():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from rumacro.numerics import evidence, mcmc, mixture, surrogate
+from rumacro.numerics import diagnostics, evidence, mcmc, mixture, surrogate
 
 TWO_HUMPS = mixture.Mixture(
     np.array([0.3, 0.7]),
@@ -37,10 +37,13 @@ def test_a_tuned_chain_reaches_the_ends_of_a_curved_ridge_and_finds_its_integral
     chain = mcmc.run_chain(banana, proposal, 20000, 100, seed=1)
     a, b = chain.points.T
     assert chain.acceptance > 0.5
-    assert np.mean(np.abs(a) > 2) == pytest.approx(2 * special.ndtr(-2), abs=0.01)
+    assert a.min() < -2.5 and a.max() > 2.5
+    # Without a gradient, a chain enters these tails seldom and stays long.
+    far = (np.abs(a) > 2).astype(float)
+    assert abs(far.mean() - 2 * special.ndtr(-2)) < 3 * diagnostics.mean_error(far[None])
     assert np.std(b - a**2 / 2) == pytest.approx(0.5, abs=0.02)
     value, error = evidence.importance_sampling(chain.log_weights)
-    assert abs(value - 3) < 4 * error < 0.04
+    assert abs(value - 3) < 4 * error < 0.1  # the error is 0.006 to 0.019, by seed
     assert evidence.harmonic_mean(chain.points, chain.log_density) == pytest.approx(3, abs=0.08)
 
 

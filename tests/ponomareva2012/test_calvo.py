@@ -67,8 +67,8 @@ def test_parameters_are_recovered_from_a_var_that_meets_the_restrictions(truth):
         held = calvo.estimate(path[None], OMEGA, {name: value}).iloc[0]
         assert list(held[calvo.PARAMETERS]) == pytest.approx(truth, abs=1e-5)
         assert not held[f"{name}_on_bound"]
-        wrong = calvo.estimate(path[None], OMEGA, {name: 0.9 * value + 0.02}).iloc[0]
-        assert wrong[name] == pytest.approx(0.9 * value + 0.02)
+        wrong = calvo.estimate(path[None], OMEGA, {name: 0.9 * value + 0.01}).iloc[0]
+        assert wrong[name] == pytest.approx(0.9 * value + 0.01)
         assert 1e-10 < wrong.distance < np.inf
 
 

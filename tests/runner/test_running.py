@@ -75,12 +75,27 @@ def test_a_failure_is_located_and_the_other_papers_run(
     assert (project / "results" / "polbin2014" / "run.json").exists()
 
 
-@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_leaves_the_previous_results(project, previous, write_notebook, sent):
+def test_short_papers_run_side_by_side_and_share_the_workers(project, write_notebook):
+    meet = """import time
+pathlib.Path("{}").write_text(os.environ["RUMACRO_JOBS"])
+assert any(pathlib.Path("{}").exists() or time.sleep(0.1) for _ in range(600))"""
+    write_notebook("styrin2024", meet.format("a", "b"))
+    write_notebook("polbin2014", meet.format("b", "a"))
+    write_notebook("ponomareva2012", meet.format("c", "results/polbin2014/run.json"))
+    assert main(["run", "styrin2024", "polbin2014", "ponomareva2012", "--jobs", "2"]) == 0
+    assert [(project / name).read_text() for name in "abc"] == ["1", "1", "2"]
+    assert (project / "results" / "README.md").read_text().count(".ipynb)") >= 3
+
+
+@pytest.mark.parametrize(
+    ("sent", "jobs"), [(signal.SIGINT, "2"), (signal.SIGTERM, "1"), (signal.SIGKILL, "2")]
+)
+def test_a_signal_leaves_the_previous_results(project, previous, write_notebook, sent, jobs):
     write_notebook("styrin2024", "pathlib.Path('started').touch(); import time; time.sleep(60)")
+    write_notebook("polbin2014", "import time; time.sleep(60)")
     before = snapshot(previous)
     process = subprocess.Popen(
-        [*COMMAND, "run", "styrin2024", "polbin2014"],
+        [*COMMAND, "run", "styrin2024", "polbin2014", "--jobs", jobs],
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),

@@ -31,7 +31,14 @@ def to_inference_data(draws: Mapping[str, NDArray[np.float64]]) -> Any:
 
 def convergence(data: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
     """Rank-normalised split R-hat and bulk effective sample size (Vehtari et al., 2021)."""
-    rows = {label: _convergence(chains) for label, chains in _scalars(data, names).items()}
+    return convergence_of(_scalars(data, names))
+
+
+def convergence_of(draws: Mapping[str, NDArray[np.float64]]) -> pd.DataFrame:
+    """The same from arrays of shape (chain, draw, ...), which saves building ArviZ data for scalars."""
+    if any(chains.ndim > 2 for chains in draws.values()):
+        return convergence(to_inference_data(draws))
+    rows = {label: _convergence(chains) for label, chains in draws.items()}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
 
 

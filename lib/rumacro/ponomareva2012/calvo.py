@@ -98,7 +98,7 @@ def _estimate(coefficients: Array, omega: float, search: Search) -> pd.DataFrame
     # The best point at each value of ρ, and at the smallest and largest α and the largest θ.
     regions = [grid[:, 1] == rho for rho in np.unique(grid[:, 1])]
     regions += [grid[:, 0] == grid[0, 0], grid[:, 0] == grid[-1, 0], grid[:, 2] == grid[0, 2]]
-    chosen = np.zeros(screened.shape, bool)
+    chosen = np.full(screened.shape, len(grid) < len(GRID))  # a fixed parameter leaves few, so all are tried
     for region in regions:
         chosen[draws, np.where(region, screened, np.inf).argmin(axis=1)] = True
     owners, starts = (np.ascontiguousarray(index) for index in np.nonzero(chosen))

@@ -153,14 +153,19 @@ def run_name(name: str, key: object) -> str:
 def brief_fits(
     problems: Mapping[Key, Problem], settings: Settings, quick: bool, name: str
 ) -> dict[Key, "Fit"]:
-    """The two stages of `estimate` for many problems, a task each, with fewer draws in the second.
+    """The two stages of `estimate` for many problems, with fewer draws in the second.
 
     A run's draws depend on the seed, `name` and its own key alone.
     """
     effort = Effort.of(settings, quick).briefer()
     tasks = [(problem, settings, effort, run_name(name, key)) for key, problem in problems.items()]
-    # Later readings depart further from the default and mix more slowly, so they start first.
-    return dict(zip(problems, run_tasks(_brief_fit, tasks[::-1], name)[::-1], strict=True))
+    # With few, it is the chains of each that run side by side.
+    fits = (
+        [_brief_fit(*task) for task in tasks]
+        if len(tasks) < effort.chains
+        else run_tasks(_brief_fit, tasks, name)
+    )
+    return dict(zip(problems, fits, strict=True))
 
 
 def _brief_fit(problem: Problem, settings: Settings, effort: Effort, name: str) -> "Fit":

@@ -159,7 +159,10 @@ def sensitivity(result: Any) -> pd.DataFrame:
     noise = shuffled[["prior", "likelihood"]].groupby(level=0, sort=False).mean()
     by_prior, by_data = (found[name] >= np.maximum(2 * noise[name], scaling.SENSITIVE) for name in noise)
     found = found.drop(columns=["own prior", "diagnosis"]).join(noise.add_prefix("noise, "))
-    return found.assign(diagnosis=scaling.diagnosis(by_prior, by_data))
+    unclear = ~by_prior & ~by_data & (found[list(noise)] >= scaling.SENSITIVE).any(axis="columns")
+    return found.assign(
+        diagnosis=np.where(unclear, "lost in the noise", scaling.diagnosis(by_prior, by_data))
+    )
 
 
 def _estimate(series: pd.DataFrame, number: int, options: dict[str, Any]) -> Any:

@@ -26,7 +26,7 @@ Reading = tuple[str, ...]  # an option for each registered choice
 
 
 def combinations(quick: bool = False) -> list[Reading]:
-    """The default comes first. A quick run takes only those that are one change away from it."""
+    """The default, then those whose chains are longest. A quick run takes only those one change away."""
     choices = registered_choices(PAPER).values()
     default = [choice.default for choice in choices]
 
@@ -34,6 +34,7 @@ def combinations(quick: bool = False) -> list[Reading]:
         return sum(option != usual for option, usual in zip(reading, default, strict=True))
 
     every = sorted(product(*(choice.options for choice in choices)), key=changes)
+    every[1:] = sorted(every[1:], key=lambda reading: "adjusted" not in reading)
     return [reading for reading in every if not quick or changes(reading) <= 1]
 
 

@@ -35,18 +35,21 @@ def execute(
     progress: Progress,
     exhibits_only: bool = False,
     warned: Sequence[str] = (),
+    watch: memory.Watch | None = None,
 ) -> str:
     """The executed notebook as JSON text. `progress` gets the cell's index, their count and its section.
 
-    The warnings in `warned` are not shown again.
+    The warnings in `warned` are not shown again. Another thread can end the run through `watch`.
     """
     notebook = nbformat.read(source, as_version=4)
     if exhibits_only:
         notebook.cells = [cell for cell in notebook.cells if not cells.is_extra(cell)]
-    section, watch = "the opening", memory.Watch()
+    section, watch = "the opening", watch or memory.Watch()
 
     def on_cell_start(cell: Any, cell_index: int) -> None:
         nonlocal section
+        if watch.is_stopped:  # before there was a kernel to kill
+            raise KeyboardInterrupt
         watch.progress = cell_index
         if cell.cell_type == "markdown":
             headings = [line[3:] for line in cell.source.splitlines() if line.startswith("## ")]

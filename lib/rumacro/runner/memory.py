@@ -63,12 +63,13 @@ def suspicion(ran_out: bool) -> str:
 
 
 class Watch:
-    """Kills a kernel and its workers once they are stuck at a limit, which `reached` then holds."""
+    """Kills a kernel and its workers on request, or once they are stuck at a limit, which `reached` holds."""
 
     def __init__(self) -> None:
         self.kernel: int | None = None
         self.progress = 0
         self.reached: Limit | None = None
+        self.is_stopped = False
         self._over = threading.Event()
 
     @contextmanager
@@ -79,6 +80,12 @@ class Watch:
             yield
         finally:
             self._over.set()
+
+    def stop(self) -> None:
+        self.is_stopped = True
+        for process in () if self._over.is_set() else self._uses():
+            with suppress(psutil.Error):
+                process.kill()
 
     def _watch(self, found: list[Limit]) -> None:
         before, since = None, time.monotonic()
@@ -91,9 +98,7 @@ class Watch:
                 before, since = state, time.monotonic()
             elif time.monotonic() - since >= _PATIENCE:
                 self.reached = limit
-                for process in uses:
-                    with suppress(psutil.Error):
-                        process.kill()
+                self.stop()
                 return
 
     def _uses(self) -> dict[psutil.Process, dict[str, int]]:

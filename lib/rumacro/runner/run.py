@@ -1,43 +1,47 @@
-"""Carries out a plan, paper by paper, and tells the user what happened."""
+"""Carries out a plan, and tells the user what happened."""
 
 import sys
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from tqdm import tqdm
 
 from rumacro.errors import RumacroError
-from rumacro.numerics.parallel import QUIET_VARIABLE
+from rumacro.numerics.parallel import JOBS_VARIABLE, QUIET_VARIABLE, worker_count
 from rumacro.papers import PAPERS
 from rumacro.report import closing, scoreboard
 from rumacro.report.folder import OUTPUT_VARIABLE
 from rumacro.runner.execution import Progress, execute
+from rumacro.runner.memory import Watch
 from rumacro.runner.plan import Job, Plan, is_generated
 from rumacro.runner.publishing import PartlyPublishedError, publish, staging
+from rumacro.runner.schedule import as_they_end, batches
 
 
 def run(plan: Plan, environment: Mapping[str, str]) -> bool:
     """Run every job, also after one fails. True if all succeeded."""
-    outcomes, failures = [], []
-    for job in plan.jobs:
-        started = time.monotonic()
-        try:
-            _run_job(job, plan, environment)
-        except (RumacroError, OSError) as error:
-            is_partly = isinstance(error, PartlyPublishedError)
-            state = (
-                "ran, but not all was put in place"
-                if is_partly
-                else "failed; its previous results are unchanged"
-            )
-            failures.append(f"{job.paper} {state}.\n  {error}")
-            print(f"{job.paper}: failed", file=sys.stderr)
-        else:
-            outcomes.append(
-                f"{job.paper} ({time.monotonic() - started:.0f} s): {_outcome(plan.out / job.paper)}"
-            )
+    said, failures = {}, []
+    workers = int(environment.get(JOBS_VARIABLE) or worker_count())
+    for batch in batches(plan.jobs, workers):
+        variables = {**environment, JOBS_VARIABLE: str(batch.workers), QUIET_VARIABLE: "1"}
+        with (
+            staging(plan.out) as stage,
+            as_they_end(batch, partial(_execute, plan, variables, stage)) as ends,
+        ):
+            for job, result in ends:
+                try:
+                    notebook, seconds = result()
+                    _publish(plan, stage, job, notebook)
+                except (RumacroError, OSError) as error:
+                    failures.append(_failure(job.paper, error))
+                    print(f"{job.paper}: failed", file=sys.stderr)
+                else:
+                    said[job.paper] = f"{job.paper} ({seconds:.0f} s): {_outcome(plan.out / job.paper)}"
+    outcomes = [said[job.paper] for job in plan.jobs if job.paper in said]
     if outcomes:
         here = Path.cwd()
         shown = plan.out.relative_to(here) if plan.out.is_relative_to(here) else plan.out
@@ -47,27 +51,45 @@ def run(plan: Plan, environment: Mapping[str, str]) -> bool:
     return not failures
 
 
-def _run_job(job: Job, plan: Plan, environment: Mapping[str, str]) -> None:
-    with staging(plan.out) as stage, _progress(job.paper) as progress:
-        folder = stage / job.paper
-        folder.mkdir()
-        variables = {**environment, OUTPUT_VARIABLE: str(folder), QUIET_VARIABLE: "1"}
-        executed = execute(job.notebook, job.overrides, variables, progress, job.exhibits_only, plan.warned)
-        if not (folder / "run.json").exists():
-            raise RumacroError(f"{job.notebook.name} ended without calling report.finish().")
-        if not plan.rewrites_notebooks:
-            (folder / job.notebook.name).write_text(executed, encoding="utf-8", newline="\n")
-        folders = {paper: folder if paper == job.paper else plan.out / paper for paper in PAPERS}
-        finished = {paper: path for paper, path in folders.items() if (path / "run.json").exists()}
-        texts = {plan.out / "README.md": scoreboard.page(finished)}
-        if plan.rewrites_notebooks:
-            texts[job.notebook] = executed
-            root = plan.root or plan.out.parent
-            if (readme := root / "README.md").is_file():
-                texts[readme] = scoreboard.refreshed(readme.read_text(encoding="utf-8"), finished)
-            if is_generated(findings := root / "docs" / "findings.md"):
-                texts[findings] = scoreboard.findings_page(finished)
-        publish(folder, plan.out / job.paper, texts)
+class _Executed(NamedTuple):
+    notebook: str
+    seconds: float
+
+
+def _execute(plan: Plan, variables: Mapping[str, str], stage: Path, job: Job, watch: Watch) -> _Executed:
+    started, folder = time.monotonic(), stage / job.paper
+    folder.mkdir()
+    variables = {**variables, OUTPUT_VARIABLE: str(folder)}
+    with _progress(job.paper) as progress:
+        notebook = execute(
+            job.notebook, job.overrides, variables, progress, job.exhibits_only, plan.warned, watch
+        )
+    if not (folder / "run.json").exists():
+        raise RumacroError(f"{job.notebook.name} ended without calling report.finish().")
+    return _Executed(notebook, time.monotonic() - started)
+
+
+def _publish(plan: Plan, stage: Path, job: Job, executed: str) -> None:
+    folder = stage / job.paper
+    if not plan.rewrites_notebooks:
+        (folder / job.notebook.name).write_text(executed, encoding="utf-8", newline="\n")
+    folders = {paper: folder if paper == job.paper else plan.out / paper for paper in PAPERS}
+    finished = {paper: path for paper, path in folders.items() if (path / "run.json").exists()}
+    texts = {plan.out / "README.md": scoreboard.page(finished)}
+    if plan.rewrites_notebooks:
+        texts[job.notebook] = executed
+        root = plan.root or plan.out.parent
+        if (readme := root / "README.md").is_file():
+            texts[readme] = scoreboard.refreshed(readme.read_text(encoding="utf-8"), finished)
+        if is_generated(findings := root / "docs" / "findings.md"):
+            texts[findings] = scoreboard.findings_page(finished)
+    publish(folder, plan.out / job.paper, texts)
+
+
+def _failure(paper: str, error: Exception) -> str:
+    is_partly = isinstance(error, PartlyPublishedError)
+    state = "ran, but not all was put in place" if is_partly else "failed; its previous results are unchanged"
+    return f"{paper} {state}.\n  {error}"
 
 
 def _outcome(folder: Path) -> str:

@@ -184,4 +184,4 @@ def shortfall(quantities: Mapping[str, Array]) -> str:
             name: np.concatenate(np.split(values[:, draws % 2 :], 2, axis=1))
             for name, values in quantities.items()
         }
-    return diagnostics.shortfall(diagnostics.convergence(diagnostics.to_inference_data(quantities)))
+    return diagnostics.shortfall(diagnostics.convergence_of(quantities))
