@@ -13,7 +13,8 @@ _EMPTY_RC = Path(__file__).resolve().with_name("matplotlibrc")
 _VARIABLES = {
     # One BLAS thread: our matrices are small, and sums then do not depend on the number of cores.
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
-    # glibc otherwise keeps freed arrays of up to 32 MB, and the processes grow by a third.
+    # glibc otherwise keeps freed arrays of up to 32 MB, and Arrow a pool of its own, in every process.
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
     "MALLOC_MMAP_THRESHOLD_": str(2 * 2**20),
     "MALLOC_TRIM_THRESHOLD_": str(16 * 2**20),
     "MATPLOTLIBRC": str(_EMPTY_RC),

@@ -1,17 +1,33 @@
 import json
+import shutil
 import subprocess
 import sys
 import sysconfig
 import venv
 
+import pytest
+
 from rumacro import paths
 from rumacro.papers import PAPERS
 from tests.support import ROOT, snapshot
 
+ESTIMATE = """
+import warnings
+import arviz as az
+from rumacro import errors, polbin2014
+warnings.simplefilter("error", errors.ConvergenceWarning)
+posterior = polbin2014.estimate(priors={"h": ("beta", 0.5, 0.2)}, fixed={"gamma_w": 0})
+az.plot_forest(posterior)
+print(*posterior.posterior)
+"""
 
-def test_the_installed_wheel_runs_outside_the_checkout(tmp_path):
-    """Also the test of an override: it changes the figures, claims no replication and spares results/."""
-    home = tmp_path / "моя папка"
+# After the tests of the same kernels, which need not then be compiled a second time.
+pytestmark = pytest.mark.xdist_group("dsge")
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    home = tmp_path_factory.mktemp("wheel") / "моя папка"
     venv.create(home / "env", symlinks=True)
     python = home / "env" / "bin" / "python"
     pip = [sys.executable, "-m", "pip", "--quiet"]
@@ -26,6 +42,23 @@ def test_the_installed_wheel_runs_outside_the_checkout(tmp_path):
         assert done.returncode == 0, done.stderr
         return done.stdout
 
+    return home, python, packages, run
+
+
+def test_the_installed_wheel_estimates_and_writes_no_file(installed):
+    home, _, packages, run = installed
+    for kernel in (ROOT / "lib").rglob("*.nb[ic]"):
+        shutil.copy(kernel, packages / kernel.relative_to(ROOT / "lib"))
+    before = sorted(home.iterdir())
+    names = run("-c", ESTIMATE).split()
+    assert "h" in names
+    assert "gamma_w" not in names
+    assert sorted(home.iterdir()) == before
+
+
+def test_the_installed_wheel_runs_outside_the_checkout(installed):
+    """Also the test of an override: it changes the figures, claims no replication and spares results/."""
+    home, python, packages, run = installed
     assert run("-c", "from rumacro import paths; print(paths.DATA)").startswith(str(packages))
     assert snapshot(packages / "rumacro" / "_bundled" / "data") == snapshot(paths.DATA)
     assert (packages / "rumacro" / "report" / "site" / "templates" / "paper.html").exists()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -151,14 +151,19 @@ def run_name(name: str, key: object) -> str:
 
 
 def brief_fits(
-    problems: Mapping[Key, Problem], settings: Settings, quick: bool, name: str
-) -> dict[Key, "Fit"]:
+    problems: Mapping[Key, Problem],
+    settings: Settings,
+    quick: bool,
+    name: str,
+    keep: Callable[["Fit"], Any] | None = None,
+) -> dict[Key, Any]:
     """The two stages of `estimate` for many problems, with fewer draws in the second.
 
-    A run's draws depend on the seed, `name` and its own key alone.
+    A run's draws depend on the seed, `name` and its own key alone. To save memory, `keep` may reduce
+    each `Fit` as soon as it is made.
     """
     effort = Effort.of(settings, quick).briefer()
-    tasks = [(problem, settings, effort, run_name(name, key)) for key, problem in problems.items()]
+    tasks = [(problem, settings, effort, run_name(name, key), keep) for key, problem in problems.items()]
     # With few, it is the chains of each that run side by side.
     fits = (
         [_brief_fit(*task) for task in tasks]
@@ -168,9 +173,12 @@ def brief_fits(
     return dict(zip(problems, fits, strict=True))
 
 
-def _brief_fit(problem: Problem, settings: Settings, effort: Effort, name: str) -> "Fit":
+def _brief_fit(
+    problem: Problem, settings: Settings, effort: Effort, name: str, keep: Callable[["Fit"], Any] | None
+) -> Any:
     first = first_stage(problem.model, problem.series, effort, (settings.seed, *name.encode()), name)
-    return Fit.of(first, settings.omega, settings.fixed)
+    fit = Fit.of(first, settings.omega, settings.fixed)
+    return keep(fit) if keep else fit
 
 
 def prior_stage(problem: Problem, draws: int) -> FirstStage:

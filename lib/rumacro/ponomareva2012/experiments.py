@@ -20,7 +20,7 @@ FIRM_DEGREES = 36.0  # beyond the 36 coefficients, so that the prior of Ω has a
 
 def at_other_omega(fit: Fit, omega: float, draws: int) -> Fit:
     """ω only shifts the level of log marginal cost, so the VAR's draws carry over with new constants."""
-    coefficients = fit.first.coefficients[:: max(len(fit.calvo) // draws, 1)].copy()
+    coefficients = fit.first.coefficients[:: max(len(fit.calvo) // draws, 1)].astype(float)
     shift = np.log((1 + omega) / (1 + fit.omega)) * np.eye(4)[calvo.MARGINAL_COST]
     coefficients[..., 0, :] += shift - np.tile(shift, LAGS) @ coefficients[..., 1:, :]
     return Fit.of(replace(fit.first, coefficients=coefficients), omega, fit.fixed)

@@ -85,7 +85,9 @@ def estimate(
     chains = start_chains(problem.model, effort, (seed, *name.encode()), name)
     while True:
         worst = "" if quick else chains.converge(lambda draws: watch_all(draws, series))
-        fit = Fit.of(FirstStage.of(series, chains.draws, {}), settings.omega, settings.fixed)
+        # The coefficients are most of the result's size, and seven digits are far more than a draw tells.
+        draws = chains.draws._replace(coefficients=chains.draws.coefficients.astype(np.float32))
+        fit = Fit.of(FirstStage.of(series, draws, {}), settings.omega, settings.fixed)
         posterior = _of_fit(fit, effort.chains) | _of_var(chains.draws, problem.model.prior)
         if quick or worst or not (worst := shortfall(_ranked(posterior))) or not chains.extend():
             break
@@ -236,7 +238,7 @@ def _as_inference_data(
 
     groups = {
         "posterior": posterior,
-        "paths": paths(fit.first, count) | chains.draws._asdict(),
+        "paths": chains.draws._asdict() | paths(fit.first, count),
         "sample_stats": by_chain({name: one.to_numpy() for name, one in fit.calvo.items()}, count),
         "log_likelihood": {"series": densities["likelihood"]},
         "log_prior": {

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,14 @@ from rumacro.datasets import Statistics
 from rumacro.ponomareva2012 import inertia
 from rumacro.ponomareva2012.data import SPECIFICATIONS
 from rumacro.ponomareva2012.estimation import Fit, Key, Problem
+from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.settings import Settings
 from rumacro.ponomareva2012.statements import CALM, CRISIS
 from rumacro.ponomareva2012.summary import LOW, MEDIAN, Summary, constant, monte_carlo_errors
 from rumacro.ponomareva2012.tables import PAPER
 from rumacro.report.registry import registered_choices
 
-__all__ = ["PREFERRED", "combinations", "key_estimates", "problem", "table"]
+__all__ = ["PREFERRED", "combinations", "key_estimates", "problem", "rows", "table"]
 
 PREFERRED = 4
 
@@ -51,21 +52,29 @@ def problem(statistics: Statistics, settings: Settings, reading: Reading) -> Pro
     return Problem.of(statistics, specification, settings)
 
 
-def table(fits: Mapping[Reading, Fit]) -> pd.DataFrame:
-    """`key_estimates`, indexed by the choices."""
-    return key_estimates(fits).rename_axis(list(registered_choices(PAPER)))
+class KeyEstimates(NamedTuple):
+    """The estimates that judge the findings, each followed by its Monte Carlo error; and the chains."""
+
+    row: dict[str, float]
+    watched: Mapping[str, Array]
 
 
-def key_estimates(fits: Mapping[Key, Fit]) -> pd.DataFrame:
-    """A row for each fit: the estimates that judge the findings, each followed by its Monte Carlo error."""
-    rows: dict[Key, dict[str, float]] = {}
-    for reading, fit in fits.items():
-        whole = Summary.of(fit)
-        summaries = {PREFERRED: replace(whole, curves={"rho_tilde": whole.curves["rho_tilde"]})}
-        errors, rows[reading] = monte_carlo_errors(_estimates, summaries), {}
-        for name, value in _estimates(summaries).items():
-            rows[reading] |= {name: value, f"{name}_mcse": errors[name]}
-    return pd.DataFrame.from_dict(rows, orient="index")
+def key_estimates(fit: Fit) -> KeyEstimates:
+    whole, row = Summary.of(fit), {}
+    summaries = {PREFERRED: replace(whole, curves={"rho_tilde": whole.curves["rho_tilde"]})}
+    errors = monte_carlo_errors(_estimates, summaries)
+    for name, value in _estimates(summaries).items():
+        row |= {name: value, f"{name}_mcse": errors[name]}
+    return KeyEstimates(row, fit.first.watched)
+
+
+def rows(estimates: Mapping[Key, KeyEstimates]) -> pd.DataFrame:
+    return pd.DataFrame.from_dict({key: one.row for key, one in estimates.items()}, orient="index")
+
+
+def table(estimates: Mapping[Reading, KeyEstimates]) -> pd.DataFrame:
+    """`rows`, indexed by the choices."""
+    return rows(estimates).rename_axis(list(registered_choices(PAPER)))
 
 
 def _estimates(summaries: Mapping[int, Summary]) -> dict[str, float]:

@@ -21,7 +21,7 @@ def companion(coefficients: Array) -> Array:
 def local_means(coefficients: Array) -> Array:
     """(I - A)⁻¹ μ, of shape (..., n): where a stable VAR would settle if its coefficients stopped."""
     *batch, _, n = coefficients.shape
-    summed = coefficients[..., 1:, :].reshape(*batch, -1, n, n).sum(axis=-3).swapaxes(-1, -2)
+    summed = coefficients[..., 1:, :].reshape(*batch, -1, n, n).sum(axis=-3, dtype=float).swapaxes(-1, -2)
     return np.linalg.solve(np.eye(n) - summed, coefficients[..., 0, :, None])[..., 0]
 
 
