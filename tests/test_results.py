@@ -1,11 +1,8 @@
-"""The committed results: their headline could have been worse, they verify, and format 1 still opens."""
+"""The committed results: their headline could have been worse, and they verify."""
 
-import io
 import math
 import re
 import shutil
-import subprocess
-import zipfile
 
 import pandas as pd
 import pytest
@@ -20,7 +17,6 @@ from rumacro.report.scorecard import Scorecard, published
 from tests.support import ROOT, edit_cell
 
 RESULTS = ROOT / "results"
-FORMAT_1_COMMIT = "3f89358"
 each_paper = pytest.mark.parametrize("paper", PAPERS)
 
 
@@ -135,23 +131,3 @@ def test_the_posterior_means_in_the_papers_tables_can_be_compared_between_seeds(
     cells = read_table(RESULTS / paper / "numbers.csv").query("file == @table + '.csv'")
     assert len(means)
     assert set(means["ours"]) <= set(cells.loc[pd.to_numeric(cells["mcse"]) > 0, "value"])
-
-
-def test_format_1_opens_in_verify_and_in_the_site(tmp_path, capsys):
-    command = ["git", "archive", "--format=zip", FORMAT_1_COMMIT, "results", "notebooks"]
-    if not shutil.which("git") or (done := subprocess.run(command, cwd=ROOT, capture_output=True)).returncode:
-        pytest.skip("Needs the project's git history.")
-    zipfile.ZipFile(io.BytesIO(done.stdout)).extractall(tmp_path)
-    old = tmp_path / "results"
-    assert main(["verify", str(old)]) == 1
-    printed = capsys.readouterr().out
-    # That release mismeasured Polbin's output, and estimated Eliseev et al. as this one does.
-    assert re.search(r"polbin2014: NOT reproduced.*Format 1.*inputs changed", printed)
-    assert re.search(r"eliseev2021: reproduced.*Format 1", printed)
-
-    for paper in set(PAPERS) - {"styrin2024"}:
-        shutil.rmtree(old / paper)
-    shutil.copy(tmp_path / "notebooks" / "styrin2024.ipynb", old / "styrin2024")
-    assert main(["site", "--results", str(old), "--out", str(tmp_path / "site")]) == 0
-    assert "96 (8)" in (tmp_path / "site" / "index.html").read_text(encoding="utf-8")
-    assert "differs (8)" in (tmp_path / "site" / "styrin2024.html").read_text(encoding="utf-8")

@@ -66,7 +66,7 @@ def exact_sensitivity(prior, observed, error, power):
 
 @pytest.mark.parametrize(
     ("observed", "error", "diagnosis"),
-    [(0, 0.1, sensitivity.DATA_DECIDE), (0, 10, sensitivity.PRIOR_DECIDES), (4, 1, sensitivity.CONFLICT)],
+    [(0, 0.1, sensitivity.DATA_DECIDE), (0, 10, sensitivity.PRIOR_DECIDES), (4, 1, sensitivity.BOTH)],
 )
 def test_power_scaling_gives_that_of_the_exact_normal_posterior(observed, error, diagnosis):
     prior = priors.normal(0, 1)

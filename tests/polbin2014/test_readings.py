@@ -84,7 +84,8 @@ def test_the_dollar_rate_gives_what_a_search_afresh_does_and_the_notes_count_it(
     np.testing.assert_allclose(by_rate, [[-0.5, gap]], atol=1e-4)
 
     stickiness, exports = caveats.notes(rows, by_rate, optimal, draws=5).values()
-    assert f"in {int(gap > 0)} of 1 cases, against 0 of 1. It holds under 1 of 2 readings" in stickiness
+    assert stickiness.startswith("It holds under 1 of 2 readings")
+    assert f"in {int(gap > 0)} of 1 with the dollar's rate, and in 0 of 1 with the BIS's" in stickiness
     scored = claims.about_history(analysis.history(optimal.parameters, optimal.problem.observables))
     assert scored["export shocks drove much of the slump of 2008"].note.split(", ", 1)[1][:-1] in exports
 

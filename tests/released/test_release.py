@@ -129,6 +129,7 @@ def test_its_results_open_in_verify_and_in_the_site(release, capsys):
     assert main(["site", "--results", str(old), "--out", str(release / "site")]) == 0
     assert "96 (8)" in (release / "site" / "index.html").read_text(encoding="utf-8")
     assert "differs (8)" in (release / "site" / "styrin2024.html").read_text(encoding="utf-8")
+    assert "differs (8)" in (release / "site" / "styrin2024.html").read_text(encoding="utf-8")
 
 
 def test_its_init_copy_is_not_the_users_data_until_it_is_edited(release, monkeypatch, capsys):

@@ -22,7 +22,8 @@ __all__ = ["LARGEST_K", "SENSITIVE", "Weights", "power_scaling", "reweight"]
 
 LARGEST_K = 0.7
 SENSITIVE = 0.05  # Kallioinen et al.'s threshold
-CONFLICT, PRIOR_DECIDES, DATA_DECIDE = "prior and data pull apart", "the prior decides", "the data decide"
+# Sensitivity to both can mean that prior and data conflict, but need not.
+BOTH, PRIOR_DECIDES, DATA_DECIDE = "both move it", "the prior decides", "the data decide"
 NEITHER = "neither moves it"
 
 _ROUNDING = 1e-9
@@ -100,4 +101,4 @@ def power_scaling(data: Any, outcomes: Mapping[str, np.ndarray] | None = None) -
 
 def diagnosis(by_prior: pd.Series, by_data: pd.Series) -> np.ndarray:
     """In words, from whether each of the two moves a parameter."""
-    return np.select([by_prior & by_data, by_prior, by_data], [CONFLICT, PRIOR_DECIDES, DATA_DECIDE], NEITHER)
+    return np.select([by_prior & by_data, by_prior, by_data], [BOTH, PRIOR_DECIDES, DATA_DECIDE], NEITHER)

@@ -32,10 +32,11 @@ def _on_stickiness(by_reading: pd.DataFrame, by_rate: pd.DataFrame) -> str:
     gaps, households = by_reading[_STICKIER], by_reading["deflators"] == "components"
     others = "" if households.all() else f", and {held(gaps[~households])} others"
     return (
-        "The verdict may be the doing of the BIS's exchange rate, our stand-in for the IMF's. With the "
-        f"dollar's rate, tried after seeing the estimates, it holds in {held(by_rate['dollar rate'])} cases, "
-        f"against {held(by_rate['BIS rate'])}. It holds under {held(gaps[households])} readings that deflate "
-        f"wages before 2003 by households' prices, unlike §3.1{others}."
+        f"It holds under {held(gaps[households])} readings that deflate wages before 2003 by households' "
+        f"prices, where §3.1 takes all consumption{others}. The BIS's exchange rate, our stand-in for the "
+        "IMF's, may decide it too. In cases tried after seeing the estimates, it holds in "
+        f"{held(by_rate['dollar rate'])} with the dollar's rate, "
+        f"and in {held(by_rate['BIS rate'])} with the BIS's."
     )
 
 
@@ -50,7 +51,8 @@ def _on_exports(optimal: Search, draws: int) -> str:
     drawn = finding.margin(_under_the_prior(optimal, draws)) > 0
     return (
         "The test is of output alone, where §4 names five series. At our mode exports' shares of the others' "
-        f"move in the slump are: {listed}. The test {'passes' if passing else 'fails'} at the prior means "
+        f"move in the slump are: {listed}; the scorecard tests each series, at the posterior mean. "
+        f"The test here {'passes' if passing else 'fails'} at the prior means "
         f"({at_means:.0f}%), and fails at {(~drawn).sum()} of {len(drawn)} draws from the prior."
     )
 

@@ -35,6 +35,7 @@ __all__ = ["estimate", "estimate_each", "fit_of", "prior_fit_of", "sensitivity"]
 
 SERIES = ["inflation", "marginal_cost", "discount_factor", "output_growth"]
 _LOADINGS = {f"B_{i + 1}{j + 1}": (i, j) for i in range(len(SERIES)) for j in range(i)}
+_ABOVE_NOISE = 4
 _OPTIONS = [one.name for one in fields(Settings) if one.name != "specifications"]
 _AXES = {
     "coefficients": ["date", "regressor", "series"],
@@ -133,7 +134,8 @@ def sensitivity(result: Any) -> pd.DataFrame:
     """Power scaling, on the draws that have Calvo parameters; θ enters as 1/θ, which is bounded.
 
     The priors have hundreds of dimensions, so their weights vary enough to move any sample of draws.
-    `noise` is the sensitivity to the same weights in a random order, and a diagnosis must be twice that.
+    `noise` is the sensitivity to the same weights in a random order, and a diagnosis needs four times
+    that: at twice, rows changed with the seed and new estimates contradicted them.
     """
     from rumacro.numerics import sensitivity as scaling
     from rumacro.numerics.diagnostics import az
@@ -159,12 +161,16 @@ def sensitivity(result: Any) -> pd.DataFrame:
     rng, found = np.random.default_rng(0), table(slice(None))
     shuffled = pd.concat([table(rng.permutation(solved.sum())) for _ in range(3)])
     noise = shuffled[["prior", "likelihood"]].groupby(level=0, sort=False).mean()
-    by_prior, by_data = (found[name] >= np.maximum(2 * noise[name], scaling.SENSITIVE) for name in noise)
+    is_large, is_clear = found[list(noise)] >= scaling.SENSITIVE, found[list(noise)] >= _ABOVE_NOISE * noise
+    by_prior, by_data = (is_large[name] & is_clear[name] for name in noise)
+    hidden = is_large & ~is_clear
     found = found.drop(columns=["own prior", "diagnosis"]).join(noise.add_prefix("noise, "))
-    unclear = ~by_prior & ~by_data & (found[list(noise)] >= scaling.SENSITIVE).any(axis="columns")
-    return found.assign(
-        diagnosis=np.where(unclear, "lost in the noise", scaling.diagnosis(by_prior, by_data))
-    )
+    unclear = {
+        "only the prior shows above the noise": by_prior & hidden["likelihood"],
+        "lost in the noise": hidden.any(axis="columns"),
+    }
+    clear = scaling.diagnosis(by_prior, by_data)
+    return found.assign(diagnosis=np.select(list(unclear.values()), list(unclear), clear))
 
 
 def _estimate(series: pd.DataFrame, number: int, options: dict[str, Any]) -> Any:

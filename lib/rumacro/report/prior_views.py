@@ -59,12 +59,16 @@ class MovingPrior:
         panels = [Panel(f"Prior: {self.label}", grid, {"prior": new.density(grid)}, ylabel="density")]
         panels += [_posterior_panel(label, draws, weights) for label, draws in shown.items()]
         found = "; ".join(_in_words(label, draws, weights) for label, draws in shown.items())
-        text = f"Under the {new.name} prior with mean {mean:g} and s.d. {sd:g}, the means are: {found}."
+        was = "" if is_original else f" (originally {self.prior.mean:.3g} and {self.prior.sd:.3g})"
+        text = f"Under the {new.name} prior with mean {mean:g} and s.d. {sd:g}{was}, the means are: {found}."
         if not is_original:
-            text += f" Pareto k is {weights.pareto_k:.2f}." if math.isfinite(weights.pareto_k) else ""
+            if math.isfinite(weights.pareto_k):
+                text += f" Pareto k is {weights.pareto_k:.2f}; reweighting is reliable up to {LARGEST_K}."
             if weights.pareto_k > _ROUGH_K:
                 text += f" Above {_ROUGH_K}, the curve is rough and may understate the move."
-            text += f" The draws keep {weights.effective_share:.0%} of their worth. To estimate afresh:"
+            text += (
+                f" The effective sample is {weights.effective_share:.0%} of the draws. To estimate afresh:"
+            )
         return View(panels, text, code)
 
     def _moved(self, mean: float, sd: float) -> Prior:
