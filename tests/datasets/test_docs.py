@@ -24,7 +24,8 @@ def test_the_quoted_message_is_the_real_one(tmp_path):
 
 
 def test_the_page_lists_exactly_our_names_with_their_units():
-    rows = dict(re.findall(r"^\| `(\w+)` \|(.*)", PAGE, flags=re.MULTILINE))
+    section = PAGE.partition("## Rosstat's workbooks")[2]  # above it is the table of mapping.csv
+    rows = dict(re.findall(r"^\| `(\w+)` \|(.*)", section, flags=re.MULTILINE))
     entries = catalogue.shipped_entries() | catalogue.OPTIONAL | catalogue.INDUSTRY_MEASURES
     assert rows.keys() == entries.keys()
     for name, entry in entries.items():

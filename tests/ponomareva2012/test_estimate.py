@@ -46,10 +46,10 @@ def test_power_scaling_finds_a_planted_dependence_and_no_other(result):
             group[name] = ("chain", "draw"), rng.normal(5, scale, (2, 1500))
     many.posterior["trend"] = many.log_prior["drift"].copy()
     many.posterior["alpha"][0, 0] = np.nan
-    diagnosis = inference.sensitivity(many)["diagnosis"]
-    assert diagnosis.to_dict() == {
-        "alpha": "neither moves it",
-        "1/theta": "neither moves it",
+    found = inference.sensitivity(many)
+    assert found["diagnosis"].to_dict() == {
+        "alpha": "lost in the noise",
+        "1/theta": "lost in the noise",
         "trend": "the prior decides",
     }
 

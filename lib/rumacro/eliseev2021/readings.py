@@ -70,7 +70,7 @@ def notes_on_the_modes(peaks: Mapping[str, list[Mode]]) -> dict[str, str]:
         notes["least_pass_through"] = (
             f"{notes.get('least_pass_through', '')} The {cpi[least]:.3f} is {least}'s, which itself lacks "
             f"the expected signs; two other variants give at least {cpi.drop(least).min():.3f}. "
-            f"ALT1, which the paper excepts, gives {_pass_through(modes)['ALT1']:.2f}."
+            "The paper itself excepts ALT1."
         )
     return notes
 

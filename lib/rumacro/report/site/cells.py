@@ -62,7 +62,10 @@ def _output(output: Any, page: Page) -> dict[str, str]:
     if "image/png" in data:
         file = Path(file).name or f"picture_{len(page.images)}.png"
         page.images[file] = b64decode(data["image/png"])
-        return {"kind": "figure", "file": file, "alt": metadata.get("image/png", {}).get("alt", "A figure")}
+        # From the PNG's header, so that the page keeps a figure's place until it is loaded.
+        width, height = (int.from_bytes(page.images[file][at : at + 4]) for at in (16, 20))
+        alt = metadata.get("image/png", {}).get("alt", "A figure")
+        return {"kind": "figure", "file": file, "alt": alt, "width": width, "height": height}
     if "text/markdown" in data:
         return {"kind": "prose", "html": _prose(data["text/markdown"], page)}
     if "text/html" in data:

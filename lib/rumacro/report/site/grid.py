@@ -63,22 +63,25 @@ def _views(explorer: Model, points: list[dict[str, float]]) -> list[View]:
 
 
 def _frame(panel: Panel) -> dict[str, Any]:
-    x = list(map(str, panel.x)) if panel.bars else _rounded(panel.x, 6)
+    x = list(map(str, panel.x)) if panel.bars else _packed(panel.x, 6)
     labels = {"title": panel.title, "xlabel": panel.xlabel, "ylabel": panel.ylabel}
     return {**labels, "x": x, "names": list(panel.lines), "bars": panel.bars}
 
 
-def _values(panel: Panel, digits: int) -> list[list[float | None]]:
-    return [_rounded(line, digits) for line in panel.lines.values()]
+def _values(panel: Panel, digits: int) -> list[list[int | None]]:
+    return [_packed(line, digits) for line in panel.lines.values()]
 
 
-def _rounded(values: Any, digits: int) -> list[float | None]:
-    """To `digits` significant digits of the largest value; what is not finite becomes a gap."""
+def _packed(values: Any, digits: int) -> list[int | None]:
+    """The decimals that give the largest value `digits` digits, then each step in units of the last decimal.
+
+    That is half as long as the values written out. What is not finite becomes a gap.
+    """
     array = np.asarray(values, dtype=float)
     finite = np.isfinite(array)
-    largest = np.abs(array[finite]).max(initial=1e-6)
-    rounded = np.round(array, digits - 1 - int(np.floor(np.log10(largest)))) + 0.0
-    return [value if keep else None for value, keep in zip(rounded.tolist(), finite, strict=True)]
+    decimals = digits - 1 - int(np.floor(np.log10(np.abs(array[finite]).max(initial=1e-6))))
+    steps = iter(np.diff(np.rint(array[finite] * 10.0**decimals).astype(int), prepend=0).tolist())
+    return [decimals, *(next(steps) if keep else None for keep in finite)]
 
 
 def _json(value: Any) -> str:

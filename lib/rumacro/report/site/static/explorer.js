@@ -7,10 +7,20 @@ function explore(root, { sliders, views, pool }) {
   const reading = root.querySelector(".reading");
   const call = root.querySelector(".call");
 
+  function unpack([decimals, ...steps]) {
+    let units = 0;
+    return steps.map((step) => (step === null ? null : (units += step) / 10 ** decimals));
+  }
+
+  function panelAt([frame, lines]) {
+    const { x, bars } = pool[frame];
+    return { ...pool[frame], x: bars ? x : unpack(x), lines: pool[lines].map(unpack) };
+  }
+
   function viewAt(positions) {
     const index = positions.reduce((sum, position, i) => sum * sliders[i].values.length + position, 0);
     const [text, code, ...panels] = views[index];
-    return { text: pool[text], code: pool[code], panels: panels.map(([frame, lines]) => ({ ...pool[frame], lines: pool[lines] })) };
+    return { text: pool[text], code: pool[code], panels: panels.map(panelAt) };
   }
 
   function traces(panel, atPaper) {
