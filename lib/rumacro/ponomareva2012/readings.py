@@ -60,9 +60,10 @@ class KeyEstimates(NamedTuple):
 
 
 def key_estimates(fit: Fit) -> KeyEstimates:
-    whole, row = Summary.of(fit), {}
+    whole = Summary.of(fit)
     summaries = {PREFERRED: replace(whole, curves={"rho_tilde": whole.curves["rho_tilde"]})}
     errors = monte_carlo_errors(_estimates, summaries)
+    row: dict[str, float] = {}
     for name, value in _estimates(summaries).items():
         row |= {name: value, f"{name}_mcse": errors[name]}
     return KeyEstimates(row, fit.first.watched)
