@@ -127,8 +127,17 @@ def watch_all(draws: Draws, series: pd.DataFrame) -> dict[str, Array]:
 
 
 def start_chains(model: Model, effort: Effort, seed: tuple[int, ...], name: str) -> Chains:
-    sizes = {"most_draws": effort.most_draws, "most_stored": max(2 * effort.draws, MOST_STORED)}
-    return Chains(model, seed, effort.draws, effort.warm_up, effort.chains, **sizes, description=name)
+    return Chains(
+        model,
+        seed,
+        effort.draws,
+        effort.warm_up,
+        effort.chains,
+        most_draws=effort.most_draws,
+        most_stored=max(2 * effort.draws, MOST_STORED),
+        precision=np.float32,  # seven digits are far more than a draw tells
+        description=name,
+    )
 
 
 def first_stage(

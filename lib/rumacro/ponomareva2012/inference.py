@@ -86,9 +86,7 @@ def estimate(
     chains = start_chains(problem.model, effort, (seed, *name.encode()), name)
     while True:
         worst = "" if quick else chains.converge(lambda draws: watch_all(draws, series))
-        # The coefficients are most of the result's size, and seven digits are far more than a draw tells.
-        draws = chains.draws._replace(coefficients=chains.draws.coefficients.astype(np.float32))
-        fit = Fit.of(FirstStage.of(series, draws, {}), settings.omega, settings.fixed)
+        fit = Fit.of(FirstStage.of(series, chains.draws, {}), settings.omega, settings.fixed)
         posterior = _of_fit(fit, effort.chains) | _of_var(chains.draws, problem.model.prior)
         if quick or worst or not (worst := shortfall(_ranked(posterior))) or not chains.extend():
             break

@@ -16,7 +16,7 @@ from rumacro.papers import PAPERS
 from rumacro.report import closing, scoreboard
 from rumacro.report.folder import OUTPUT_VARIABLE
 from rumacro.runner.execution import Progress, execute
-from rumacro.runner.memory import Watch
+from rumacro.runner.memory import Watch, hand_back
 from rumacro.runner.plan import Job, Plan, is_generated
 from rumacro.runner.publishing import PartlyPublishedError, publish, staging
 from rumacro.runner.schedule import as_they_end, batches
@@ -27,6 +27,7 @@ def run(plan: Plan, environment: Mapping[str, str]) -> bool:
     said, failures = {}, []
     workers = int(environment.get(JOBS_VARIABLE) or worker_count())
     for batch in batches(plan.jobs, workers):
+        hand_back()
         variables = {**environment, JOBS_VARIABLE: str(batch.workers), QUIET_VARIABLE: "1"}
         with (
             staging(plan.out) as stage,

@@ -34,6 +34,7 @@ class Chains:
 
     `log_densities` holds those of `densities`, each (chain, draw). To bound the memory, whenever more than
     `most_stored` draws a chain are held, every second one is dropped, and later ones are spaced alike.
+    `precision` is the type in which the coefficients are stored, since they are most of that memory.
     """
 
     def __init__(
@@ -47,6 +48,7 @@ class Chains:
         most_draws: int,
         most_stored: float = np.inf,
         thin: int = 1,
+        precision: type = np.float64,
         description: str,
     ) -> None:
         if min(draws, chains, thin) < 1 or warm_up < 0:
@@ -56,9 +58,9 @@ class Chains:
             )
         self.description, self.length = description, draws
         self._first, self._most, self._most_stored = draws, most_draws, most_stored
-        self._thin, self._spacing = thin, 1
+        self._thin, self._spacing, self._precision = thin, 1, precision
         seeds = np.random.SeedSequence(seed).spawn(chains)
-        tasks = [(model, own, warm_up, draws, thin) for own in seeds]
+        tasks = [(model, own, warm_up, draws, thin, precision) for own in seeds]
         self._chains, self._arrays = _gathered(run_tasks(_begin, tasks, description))
 
     @property
@@ -74,7 +76,7 @@ class Chains:
         more = min(max(self._first // 2, self.length // 5, 1), self._most - self.length) // self._spacing
         if more < 1:
             return False
-        tasks = [(chain, more, self._thin * self._spacing) for chain in self._chains]
+        tasks = [(chain, more, self._thin * self._spacing, self._precision) for chain in self._chains]
         self._chains, added = _gathered(run_tasks(_extend, tasks, f"{self.description}, extended"))
         self.length += more * self._spacing
         stride = 2 if self.draws.sigma.shape[1] + more > self._most_stored else 1
@@ -143,14 +145,14 @@ def monitored(
 
 
 def _begin(
-    model: Model, seed: np.random.SeedSequence, warm_up: int, draws: int, thin: int
+    model: Model, seed: np.random.SeedSequence, warm_up: int, draws: int, thin: int, precision: type
 ) -> tuple[Chain, Arrays]:
     chain = Chain(model, np.random.default_rng(seed))
     chain.warm_up(warm_up)
-    return _extend(chain, draws, thin)
+    return _extend(chain, draws, thin, precision)
 
 
-def _extend(chain: Chain, draws: int, thin: int) -> tuple[Chain, Arrays]:
+def _extend(chain: Chain, draws: int, thin: int, precision: type) -> tuple[Chain, Arrays]:
     states = []
     for _ in range(draws):
         for _ in range(thin):
@@ -163,7 +165,8 @@ def _extend(chain: Chain, draws: int, thin: int) -> tuple[Chain, Arrays]:
         states.append(tuple(vars(chain.state).values()))
     kept = State(*map(np.array, zip(*states, strict=True)))
     variances = kept.drift.diagonal(axis1=1, axis2=2).reshape(kept.path[:, 0].shape)
-    arrays = Draws(kept.path[:, 1:], variances, kept.log_volatility[:, 1:], kept.sigma, kept.impact)
+    coefficients = kept.path[:, 1:].astype(precision)
+    arrays = Draws(coefficients, variances.copy(), kept.log_volatility[:, 1:], kept.sigma, kept.impact)
     return chain, arrays._asdict() | log_densities(kept, chain.marginal.model.prior)
 
 
