@@ -165,7 +165,7 @@ def _extend(chain: Chain, draws: int, thin: int, precision: type) -> tuple[Chain
         states.append(tuple(vars(chain.state).values()))
     kept = State(*map(np.array, zip(*states, strict=True)))
     variances = kept.drift.diagonal(axis1=1, axis2=2).reshape(kept.path[:, 0].shape)
-    coefficients = kept.path[:, 1:].astype(precision)
+    coefficients: np.ndarray = kept.path[:, 1:].astype(precision)
     arrays = Draws(coefficients, variances.copy(), kept.log_volatility[:, 1:], kept.sigma, kept.impact)
     return chain, arrays._asdict() | log_densities(kept, chain.marginal.model.prior)
 
