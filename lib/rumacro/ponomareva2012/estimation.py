@@ -90,7 +90,9 @@ class FirstStage:
         count = len(coefficients)
         some = np.linspace(0, count - 1, kept).round().astype(int) if kept and kept < count else slice(None)
         variances = np.einsum("dij,dtj->dti", np.linalg.inv(impact[some]) ** 2, np.exp(log_volatility[some]))
-        trend = PER_CENT_A_YEAR * drifting_var.local_means(coefficients)[..., INFLATION]
+        # In parts, since the work space for all draws at once is thrice their size.
+        parts = np.array_split(coefficients, min(count, 16))
+        trend = PER_CENT_A_YEAR * np.concatenate([drifting_var.local_means(x)[..., INFLATION] for x in parts])
         stable = drifting_var.stable(coefficients)
         return cls(series, trend, stable, coefficients[some], np.sqrt(variances), watched)
 

@@ -27,6 +27,9 @@ def local_means(coefficients: Array) -> Array:
 
 def stable(coefficients: Array) -> NDArray[np.bool_]:
     """Whether all roots lie inside the unit circle."""
-    flat = np.ascontiguousarray(coefficients, dtype=float).reshape(-1, *coefficients.shape[-2:])
-    parts = [stable_dates(flat[at : at + DATES_AT_ONCE]) for at in range(0, len(flat), DATES_AT_ONCE)]
+    flat = np.reshape(coefficients, (-1, *coefficients.shape[-2:]))
+    parts = [
+        stable_dates(np.ascontiguousarray(flat[at : at + DATES_AT_ONCE], dtype=float))
+        for at in range(0, len(flat), DATES_AT_ONCE)
+    ]
     return np.concatenate(parts).reshape(coefficients.shape[:-2])
