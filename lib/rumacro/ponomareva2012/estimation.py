@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
@@ -21,7 +21,8 @@ from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.settings import Settings
 
 LAGS = 2
-MOST_STORED = 1000  # draws a chain
+MOST_STORED = 700  # draws a chain
+STRAGGLING = 6  # times the chains' first length
 PER_CENT_A_YEAR = 400
 COEFFICIENTS = ["rho_tilde", "zeta", "b1", "b2", "b3"]
 PRIOR_TRIES = 100  # for each path kept: the training VAR is explosive
@@ -136,7 +137,7 @@ def start_chains(model: Model, effort: Effort, seed: tuple[int, ...], name: str)
         effort.warm_up,
         effort.chains,
         most_draws=effort.most_draws,
-        most_stored=max(2 * effort.draws, MOST_STORED),
+        most_stored=max(effort.draws, MOST_STORED),
         precision=np.float32,  # seven digits are far more than a draw tells
         description=name,
     )
@@ -174,22 +175,35 @@ def brief_fits(
     each `Fit` as soon as it is made.
     """
     effort = Effort.of(settings, quick).briefer()
-    tasks = [(problem, settings, effort, run_name(name, key), keep) for key, problem in problems.items()]
-    # With few, it is the chains of each that run side by side.
-    fits = (
-        [_brief_fit(*task) for task in tasks]
-        if len(tasks) < effort.chains
-        else run_tasks(_brief_fit, tasks, name)
-    )
-    return dict(zip(problems, fits, strict=True))
+    runs = [_Run(problem, settings, effort, run_name(name, key), keep) for key, problem in problems.items()]
+    # Many runs go side by side. With few, and for any that straggles, it is the chains of each that do.
+    begun = [None] * len(runs)
+    if len(runs) >= effort.chains:
+        begun = run_tasks(_Run.fit, [(run, None, STRAGGLING * effort.draws) for run in runs], name)
+    return {
+        key: run.fit(so_far) if so_far is None or isinstance(so_far, Chains) else so_far
+        for key, run, so_far in zip(problems, runs, begun, strict=True)
+    }
 
 
-def _brief_fit(
-    problem: Problem, settings: Settings, effort: Effort, name: str, keep: Callable[["Fit"], Any] | None
-) -> Any:
-    first = first_stage(problem.model, problem.series, effort, (settings.seed, *name.encode()), name)
-    fit = Fit.of(first, settings.omega, settings.fixed)
-    return keep(fit) if keep else fit
+class _Run(NamedTuple):
+    problem: Problem
+    settings: Settings
+    effort: Effort
+    name: str
+    keep: Callable[["Fit"], Any] | None
+
+    def fit(self, chains: Chains | None, pause: float = np.inf) -> Any:
+        """Both stages, from new chains or paused ones; or the chains, if they reach `pause` unconverged."""
+        (series, model), settings, effort, name, keep = self
+        chains = chains or start_chains(model, effort, (settings.seed, *name.encode()), name)
+        worst = "" if effort.is_trial else chains.converge(partial(watch_all, series=series), pause)
+        if worst and chains.length >= pause:
+            return chains
+        chains.warn(worst)
+        first = FirstStage.of(series, chains.draws, watch_all(chains.draws, series), effort.kept)
+        fit = Fit.of(first, settings.omega, settings.fixed)
+        return keep(fit) if keep else fit
 
 
 def prior_stage(problem: Problem, draws: int) -> FirstStage:

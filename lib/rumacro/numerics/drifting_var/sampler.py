@@ -86,9 +86,12 @@ class Chains:
         self._spacing *= stride
         return True
 
-    def converge(self, watch: Watch) -> str:
-        """Extend until the watched quantities meet the standard. Returns words for a miss, if one remains."""
-        while (worst := shortfall(watch(self.draws))) and self.extend():
+    def converge(self, watch: Watch, pause: float = np.inf) -> str:
+        """Extend until the watched quantities meet the standard, or the chains are `pause` draws long.
+
+        Returns words for a miss, if one remains.
+        """
+        while (worst := shortfall(watch(self.draws))) and self.length < pause and self.extend():
             pass
         return worst
 
