@@ -26,7 +26,7 @@ def case(n, lags, periods):
     return model, examples.prior_states(model, 2, np.random.default_rng(1))[0]
 
 
-@given(st.integers(1, 21), st.integers(1, 21), st.integers(1, 21), seeds)
+@given(st.integers(1, 21), st.integers(1, 50), st.integers(1, 50), seeds)
 def test_product_equals_numpy_at_any_shape(rows, depth, columns, seed):
     rng = np.random.default_rng(seed)
     left, right = rng.standard_normal((rows, depth)), rng.standard_normal((depth, columns))

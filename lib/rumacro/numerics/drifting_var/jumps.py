@@ -15,7 +15,7 @@ from rumacro.numerics.compilation import compiled
 from rumacro.numerics.drifting_var.marginal import Terms
 from rumacro.numerics.drifting_var.model import State
 from rumacro.numerics.drifting_var.products import Array
-from rumacro.numerics.drifting_var.smoother import filter_gains, noise_covariances, smoothing_weights
+from rumacro.numerics.drifting_var.smoother import filter_gains, forecast_errors, noise_covariances
 
 SHIFT_SHARE = 0.3
 SHIFT_SIZE = 3.0
@@ -128,7 +128,7 @@ def _inverse(triangle: Array) -> Array:
 def _log_likelihood(shocks: Shocks, drift: Array, terms: Terms) -> float:
     noise = noise_covariances(_inverse(shocks.impact), shocks.log_volatility)
     whiteners, gains, log_determinant = filter_gains(terms.x, noise, terms.initial, drift, terms.width)
-    return log_determinant - smoothing_weights(terms.y, terms.x, whiteners, gains, terms.width)[2] / 2
+    return log_determinant - forecast_errors(terms.y, terms.x, whiteners, gains, terms.width)[1] / 2
 
 
 @compiled

@@ -10,6 +10,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -18,13 +19,14 @@ from rumacro.numerics.drifting_var.blocks import FUSED, repeated
 
 Array = NDArray[np.float64]
 
-TILE_ROWS, TILE_VECTORS, LANES = 3, 3, 4
+# A tile must fit in the registers, of which AVX-512 has 32 of eight lanes. Its shape does not alter a sum.
+TILE_ROWS, TILE_VECTORS, LANES = (4, 5, 8) if "+avx512f" in get_host_cpu_features() else (3, 3, 4)
 TILE_COLUMNS = TILE_VECTORS * LANES
 
 
 @intrinsic
 def _tile(typing: Any, out: Any, left: Any, right: Any, row: Any, column: Any) -> Any:
-    """One tile of `out = left @ right`. Rows past the end repeat the last row."""
+    """One tile of `out = left @ right`. Rows and vectors that would pass the end move back to it."""
     signature = types.void(out, left, right, types.intp, types.intp)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -37,13 +39,16 @@ def _tile(typing: Any, out: Any, left: Any, right: Any, row: Any, column: Any) -
             return cgutils.get_item_pointer(context, builder, kinds[array], arrays[array], [i, j])
 
         def vectors(array: int, i: Any) -> list[Any]:
-            first = builder.bitcast(element(array, i, start), vector.as_pointer())
-            return [builder.gep(first, [top.type(offset)]) for offset in range(TILE_VECTORS)]
+            return [builder.bitcast(element(array, i, j), vector.as_pointer()) for j in columns]
+
+        def places(first: Any, count: int, step: int, end: Any) -> list[Any]:
+            last = builder.sub(end, end.type(step))
+            wanted = [builder.add(first, first.type(step * offset)) for offset in range(count)]
+            return [builder.select(builder.icmp_signed("<", at, last), at, last) for at in wanted]
 
         height, depth = cgutils.unpack_tuple(builder, arrays[left].shape)
-        last = builder.sub(height, height.type(1))
-        rows = [builder.add(top, top.type(offset)) for offset in range(TILE_ROWS)]
-        rows = [builder.select(builder.icmp_signed("<", i, last), i, last) for i in rows]
+        rows = places(top, TILE_ROWS, 1, height)
+        columns = places(start, TILE_VECTORS, LANES, builder.extract_value(arrays[right].shape, 1))
         tile = [[cgutils.alloca_once_value(builder, vector(0.0)) for _ in range(TILE_VECTORS)] for _ in rows]
         with cgutils.for_range(builder, depth) as loop:
             values = [builder.load(pointer, align=8) for pointer in vectors(right, loop.index)]
@@ -64,11 +69,10 @@ def product(left: Array, right: Array) -> Array:
     """`left @ right`, where `right` is C-contiguous."""
     rows, columns = len(left), right.shape[1]
     out = np.empty((rows, columns))
-    if columns >= TILE_COLUMNS:
+    if columns >= LANES:
         for column in range(0, columns, TILE_COLUMNS):
             for row in range(0, rows, TILE_ROWS):
-                # The last tile overlaps its neighbour, so no column is left over.
-                _tile(out, left, right, row, min(column, columns - TILE_COLUMNS))
+                _tile(out, left, right, row, column)
         return out
     for i in range(rows):
         for j in range(columns):

@@ -11,7 +11,20 @@ of Durbin and Koopman (2012), Time Series Analysis by State Space Methods, secti
 import numpy as np
 
 from rumacro.numerics.compilation import compiled
-from rumacro.numerics.drifting_var.blocks import Width, block, put, times, transposed, transposed_times, zeros
+from rumacro.numerics.drifting_var.blocks import (
+    Width,
+    block,
+    lay,
+    layer,
+    new_stack,
+    outer,
+    put,
+    spread,
+    spread_times,
+    times,
+    transposed,
+    zeros,
+)
 from rumacro.numerics.drifting_var.products import Array, product
 
 
@@ -41,26 +54,29 @@ def filter_gains(
     (periods, m), n = x.shape, len(width)
     k = m * n
     noises, whiteners = noise.reshape(periods * n, n), np.zeros((periods * n, n))
-    variance, root = initial.copy(), np.empty((n, n))
-    gains, covariance = np.empty(((periods + 1) * n, k)), np.empty((n, k))  # the gains start at date 0
+    variance, drifts = new_stack(m * m, n), new_stack(m * m, n)
+    covariance, gain, factors = new_stack(m, n), new_stack(m, n), new_stack(n, n)
+    gains, root = np.empty((periods * n, k)), np.empty((n, n))
     log_determinant, zero = 0.0, zeros(width)
-    for b in range(m):
-        put(gains, 0, b, zero)
+    for a in range(m):
+        for b in range(a + 1):
+            lay(variance, a * m + b, block(initial, a, b, width))
+            lay(drifts, a * m + b, block(drift, a, b, width))
     for t in range(periods):
         # One pass over the lower triangle gives P_t = P_{t-1} - G_{t-1}' G_{t-1} + Ω, and Z_t P_t.
         for a in range(m):
-            mirrored = zero
+            mirrored, regressor = zero, x[t, a]
+            spread(factors, 0, -1.0 * transposed(layer(gain, a, width)))
             for b in range(a + 1):
-                part = block(variance, a, b, width) + block(drift, a, b, width)
-                part = transposed_times(gains, t, a, -1.0 * block(gains, t, b, width), part)
-                put(variance, a, b, part)
+                part = layer(variance, a * m + b, width) + layer(drifts, a * m + b, width)
+                part = spread_times(factors, 0, layer(gain, b, width), part)
+                lay(variance, a * m + b, part)
                 mirrored = mirrored + x[t, b] * part
-                if b < a:
-                    put(covariance, 0, b, block(covariance, 0, b, width) + x[t, a] * part)
-            put(covariance, 0, a, transposed(mirrored))
-        forecast = block(noises, t, 0, width)
+                lay(covariance, b, layer(covariance, b, width) + regressor * part)
+            lay(covariance, a, transposed(mirrored))
+        forecast = layer(noises, t, width)
         for b in range(m):
-            forecast = forecast + x[t, b] * block(covariance, 0, b, width)
+            forecast = forecast + x[t, b] * layer(covariance, b, width)
 
         put(root, 0, 0, forecast)
         top, determinant = t * n, 1.0
@@ -78,19 +94,17 @@ def filter_gains(
                     total -= root[i, a] * whiteners[top + a, j]
                 whiteners[top + i, j] = total * reciprocal
         log_determinant += np.log(determinant)
+        whitener = block(whiteners, t, 0, width)
         for b in range(m):
-            put(gains, t + 1, b, times(whiteners, t, 0, block(covariance, 0, b, width), zero))
-    return whiteners.reshape(periods, n, n), gains[n:].reshape(periods, n, k), log_determinant
+            part = times(whitener, layer(covariance, b, width), zero)
+            lay(gain, b, part)
+            put(gains, t, b, part)
+    return whiteners.reshape(periods, n, n), gains.reshape(periods, n, k), log_determinant
 
 
 @compiled
-def smoothing_weights(
-    y: Array, x: Array, whiteners: Array, gains: Array, width: Width
-) -> tuple[Array, Array, float]:
-    """r (T, k) and u (T, n) with E[v_t | y] = Ω r_t, E[ϑ_0 | y] = P r_1 and E[ε_t | y] = R_t u_t.
-
-    The third result is the sum of squared standardised forecast errors.
-    """
+def forecast_errors(y: Array, x: Array, whiteners: Array, gains: Array, width: Width) -> tuple[Array, float]:
+    """Standardised, (T, n), and the sum of their squares."""
     (periods, m), n = x.shape, len(width)
     k = m * n
     mean, error, surprises = np.zeros(k), np.empty(n), np.empty((periods, n))
@@ -112,7 +126,20 @@ def smoothing_weights(
             for i in range(n):
                 total += surprises[t, i] * gains[t, i, a]
             mean[a] = total
+    return surprises, squares
 
+
+@compiled
+def smoothing_weights(
+    y: Array, x: Array, whiteners: Array, gains: Array, width: Width
+) -> tuple[Array, Array, float]:
+    """r (T, k) and u (T, n) with E[v_t | y] = Ω r_t, E[ϑ_0 | y] = P r_1 and E[ε_t | y] = R_t u_t.
+
+    The third result is the sum of squared standardised forecast errors.
+    """
+    (periods, m), n = x.shape, len(width)
+    k = m * n
+    surprises, squares = forecast_errors(y, x, whiteners, gains, width)
     r, u = np.zeros((periods + 1, k)), np.zeros((periods, n))
     for t in range(periods - 1, -1, -1):
         for i in range(n):
@@ -140,45 +167,39 @@ def score(x: Array, whiteners: Array, gains: Array, r: Array, u: Array, width: W
     (periods, m), n = x.shape, len(width)
     k = m * n
     roots, whitened = whiteners.reshape(periods * n, n), gains.reshape(periods * n, k)
-    variance, gain, weighted = np.zeros((k, k)), np.empty((n, k)), np.empty((n, k))
-    change, mirrored = np.zeros((n, k)), np.zeros((n, k))  # A_{t+1}, and its blocks transposed
-    by_noise, terms, counted = np.empty((periods * n, n)), np.empty((periods, n, k)), np.empty((m, periods))
-    zero = zeros(width)
+    variance, factors, weighted = new_stack(m * m, n), new_stack(m * n, n), new_stack(m, n)
+    change, mirrored = new_stack(m, n), new_stack(m, n)  # A_{t+1}, and its blocks transposed
+    by_noise, terms, counted = np.empty((periods * n, n)), np.empty((periods * n, k)), np.empty((m, periods))
+    weights, zero = r.reshape(periods * m, n), zeros(width)
     for t in range(periods - 1, -1, -1):
-        later = min(t + 1, periods - 1)
+        later, root = min(t + 1, periods - 1), layer(roots, t, width)
         for a in range(m):
-            put(gain, 0, a, transposed_times(roots, t, 0, block(whitened, t, a, width), zero))
+            spread(factors, a, times(transposed(root), block(whitened, t, a, width), zero))
         # One pass gives N_t, whose block (a, b) is kept at (b, a), and K_t' N_t.
+        of_noise = times(transposed(root), root, zero)
         for b in range(m):
-            total, own, regressor = zero, block(change, 0, b, width), x[later, b]
+            total, own, regressor = zero, layer(change, b, width), x[later, b]
             for a in range(m):
-                part = block(variance, b, a, width) + x[later, a] * own
-                part = part + regressor * block(mirrored, 0, a, width)
-                put(variance, b, a, part)
-                total = times(gain, 0, a, part, total)
-            put(weighted, 0, b, total)
-        spread = transposed_times(roots, t, 0, block(roots, t, 0, width), zero)
+                part = layer(variance, b * m + a, width) + x[later, a] * own
+                part = part + regressor * layer(mirrored, a, width)
+                lay(variance, b * m + a, part)
+                total = total + spread_times(factors, a, part, zero)  # so no product waits for the last
+            lay(weighted, b, total)
+            of_noise = of_noise + spread_times(factors, b, transposed(total), zero)
+        of_noise, square = 0.5 * (of_noise + transposed(of_noise)), outer(u, t, u, t, width)
         for b in range(m):
-            spread = spread + times(gain, 0, b, transposed(block(weighted, 0, b, width)), zero)
-        spread = 0.5 * (spread + transposed(spread))
-        for b in range(m):
-            own = 0.5 * x[t, b] * spread - block(weighted, 0, b, width)
-            put(change, 0, b, own)
-            put(mirrored, 0, b, transposed(own))
-
-        put(by_noise, t, 0, spread)
-        for i in range(n):
-            for j in range(n):
-                by_noise[t * n + i, j] = u[t, i] * u[t, j] - by_noise[t * n + i, j]
-            weight, share = u[t, i] / 2, 1.0 if later > t else 0.0
-            for a in range(k):
-                terms[t, i, a] = weight * (r[t, a] + share * r[later, a]) - change[i, a]
-        for a in range(m):
-            counted[a, t] = (t + 1) * x[t, a]
+            own = 0.5 * x[t, b] * of_noise - layer(weighted, b, width)
+            lay(change, b, own)
+            lay(mirrored, b, transposed(own))
+            # The mean of r_t and r_{t+1} is r_t less half of Z_t' u_t.
+            put(terms, t, b, outer(u, t, weights, t * m + b, width) - 0.5 * x[t, b] * square - own)
+            counted[b, t] = (t + 1) * x[t, b]
+        lay(by_noise, t, square - of_noise)
 
     # From t + 1 to t, r r' - N grows by Z_t' terms_t and its transpose. That stays in each earlier one.
     half = product(counted, terms.reshape(periods, n * k)).reshape(k, k)
+    by_drift = np.empty((k, k))
     for a in range(m):
         for b in range(m):
-            put(variance, a, b, block(half, a, b, width) + transposed(block(half, b, a, width)))
-    return variance, by_noise.reshape(periods, n, n)
+            put(by_drift, a, b, block(half, a, b, width) + transposed(block(half, b, a, width)))
+    return by_drift, by_noise.reshape(periods, n, n)
