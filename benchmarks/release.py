@@ -1,7 +1,7 @@
 """This checkout against the first release, in wall time on every core: `python -m benchmarks release`.
 
-Both run in this Python, with warm caches. The release runs once, and its log gives Polbin's seconds. Those
-leave out its start-up, which ours include. Leave the machine otherwise idle.
+Both run in this Python, with warm caches. The release runs Polbin alone once, amid the rounds of our short
+commands, and then everything once. Leave the machine otherwise idle.
 """
 
 import argparse
@@ -56,9 +56,6 @@ class Usage(NamedTuple):
         cores = f"cores {self.busy:.0%} busy (other work {self.others:.0%})"
         return f"{self.seconds:.1f} s, {cores}, {self.memory / 1e9:.2f} GB"
 
-    def by_paper(self) -> dict[str, int]:
-        return {paper: int(count) for paper, count in re.findall(r"^(\w+) \((\d+) s\):", self.log, re.M)}
-
 
 def run(arguments: Sequence[str] = ()) -> list[Row]:
     options = _parser().parse_args(arguments)
@@ -85,10 +82,12 @@ def run(arguments: Sequence[str] = ()) -> list[Row]:
             if short:
                 _measure("Warming estimate()", ROOT, ["-c", ESTIMATE])
         # The shortest first, so that a failure comes early.
-        repeats = {
-            work: [_measure(work, ROOT, command) for _ in range(options.rounds)]
-            for work, (command, _) in short.items()
-        }
+        repeats: dict[str, list[Usage]] = {work: [] for work in short}
+        for number in range(options.rounds):
+            if short and number == options.rounds // 2:
+                alone = _measure(f"{COMMIT}'s {POLBIN}", old, notebooks(scratch / "old alone", POLBIN))
+            for work, (command, _) in short.items():
+                repeats[work].append(_measure(work, ROOT, command))
         kernels = [_mode_search(old, options.rounds)] if POLBIN in papers else []
         if PONOMAREVA in papers:
             kernels += [_drifting_var(old, options.rounds, n, scratch) for n in VAR_SPECIFICATIONS]
@@ -96,16 +95,14 @@ def run(arguments: Sequence[str] = ()) -> list[Row]:
         theirs = _measure(COMMIT, old, notebooks(scratch / "old", *papers))
     print()
 
-    now, before = ours.by_paper(), theirs.by_paper()
     work, limit = (
         ("rumacro run", 1.0) if papers == list(PAPERS) else (f"rumacro run {' '.join(papers)}", None)
     )
     rows = [Row(work, str(ours), f"{COMMIT}: {theirs}", ours.seconds / theirs.seconds, at_most=limit)]
-    rows += [Row(f"Of that, {p}", f"{now[p]} s", f"{before[p]} s", now[p] / before[p]) for p in papers]
     for work, usages in repeats.items():
         typical = sorted(usages)[len(usages) // 2]
-        ratio = Measured(usage.seconds for usage in usages) / before[POLBIN]
-        peer = f"{COMMIT}'s {POLBIN}: {before[POLBIN]} s, once"
+        ratio = Measured(usage.seconds for usage in usages) / alone.seconds
+        peer = f"{COMMIT}'s {POLBIN}: {alone.seconds:.1f} s, once"
         rows.append(Row(work, str(typical), peer, ratio, at_most=short[work][1]))
     peak = max(usage.memory for usages in ([ours], *repeats.values()) for usage in usages)
     work = "Peak resident memory, summed over processes"
