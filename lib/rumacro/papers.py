@@ -6,7 +6,7 @@ from typing import NamedTuple
 class Paper(NamedTuple):
     citation: str
     topic: str
-    runs_alone: bool = False  # it keeps every core busy, and needs the memory
+    is_long: bool = False  # it can keep every core busy
 
 
 PAPERS = {

@@ -34,6 +34,19 @@ def test_results_do_not_depend_on_the_workers_and_use_one_thread(serial, monkeyp
     assert {threads for _, threads in serial} == {1}
 
 
+def test_tasks_move_to_workers_when_a_core_comes_free(monkeypatch, tmp_path):
+    def task(frees):
+        if frees:
+            (tmp_path / "other").unlink()
+        return os.getpid()
+
+    (tmp_path / "other").touch()
+    monkeypatch.setenv(parallel.JOBS_VARIABLE, "2")
+    monkeypatch.setenv(parallel.CLAIMS_VARIABLE, str(tmp_path))
+    places = parallel.run_tasks(task, [(False,), (True,), (False,), (False,)], "moving")
+    assert [place == os.getpid() for place in places] == [True, True, False, False]
+
+
 def test_the_tasks_of_a_task_stay_in_its_process(monkeypatch):
     def outer():
         return os.getpid(), parallel.run_tasks(os.getpid, [(), ()], "inner")

@@ -110,3 +110,16 @@ def test_a_mistake_is_named(arguments, message):
 def test_unfit_observables_are_named(series, spoil, message):
     with pytest.raises(DataError, match=message):
         ponomareva2012.estimate(spoil(series))
+
+
+@pytest.mark.filterwarnings("ignore::rumacro.errors.ConvergenceWarning")
+def test_a_run_that_is_paused_ends_with_the_same_draws(series, monkeypatch):
+    effort = estimation.Effort(0, 8, 24, 10, chains=2)
+    monkeypatch.setattr(estimation.Effort, "briefer", lambda self: effort)
+    problem = estimation.Problem(series, estimation.var_model(series, Settings(), stable=False))
+    alone = estimation.brief_fits({"a": problem}, Settings(), False, "run")["a"]
+    monkeypatch.setattr(estimation, "STRAGGLING", 2)
+    paused = estimation.brief_fits({"a": problem, "b": problem}, Settings(), False, "run")["a"]
+    assert len(paused.first.trend) == 2 * 24
+    np.testing.assert_array_equal(paused.first.trend, alone.first.trend)
+    pd.testing.assert_frame_equal(paused.calvo, alone.calvo)

@@ -81,10 +81,20 @@ pathlib.Path("{}").write_text(os.environ["RUMACRO_JOBS"])
 assert any(pathlib.Path("{}").exists() or time.sleep(0.1) for _ in range(600))"""
     write_notebook("styrin2024", meet.format("a", "b"))
     write_notebook("polbin2014", meet.format("b", "a"))
-    write_notebook("ponomareva2012", meet.format("c", "results/polbin2014/run.json"))
-    assert main(["run", "styrin2024", "polbin2014", "ponomareva2012", "--jobs", "2"]) == 0
-    assert [(project / name).read_text() for name in "abc"] == ["1", "1", "2"]
-    assert (project / "results" / "README.md").read_text().count(".ipynb)") >= 3
+    assert main(["run", "styrin2024", "polbin2014", "--jobs", "3"]) == 0
+    assert [(project / name).read_text() for name in "ab"] == ["2", "2"]
+    assert (project / "results" / "README.md").read_text().count(".ipynb)") >= 2
+
+
+def test_the_long_paper_takes_over_the_cores_of_short_ones_that_end_or_fail(project, write_notebook):
+    wait = "import time; assert any(pathlib.Path('{}').exists() or time.sleep(0.1) for _ in range(600))"
+    note = "from rumacro.numerics.parallel import worker_count as n; pathlib.Path('{}').write_text(str(n()))"
+    write_notebook("polbin2014", f"{wait.format('early')}\n1 / 0")
+    write_notebook("styrin2024", note.format("short"))
+    steps = [note.format("early"), wait.format("results/styrin2024/run.json"), note.format("late")]
+    write_notebook("ponomareva2012", "\n".join(steps))
+    assert main(["run", "styrin2024", "polbin2014", "ponomareva2012", "--jobs", "2"]) == 1
+    assert [(project / name).read_text() for name in ("short", "early", "late")] == ["1", "1", "2"]
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,11 @@
 
 import os
 import sys
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any, TypeVar
 
 from joblib import Parallel, cpu_count, delayed, parallel_config
@@ -20,14 +22,17 @@ Result = TypeVar("Result")
 JOBS_VARIABLE = "RUMACRO_JOBS"
 SCHEDULER_VARIABLE = "RUMACRO_SCHEDULER"
 QUIET_VARIABLE = "RUMACRO_QUIET"
+CLAIMS_VARIABLE = "RUMACRO_CLAIMS"  # a folder with a file for each other notebook that still needs a core
 
 _PATIENCE = 10.0  # seconds to wait for a scheduler
 _inside_task = ContextVar("inside_task", default=False)
 
 
 def worker_count() -> int:
-    """The number of local workers: `--jobs`, or one for each core."""
-    return int(os.environ.get(JOBS_VARIABLE) or cpu_count())
+    """The number of local workers: `--jobs`, or one for each core, less those that other notebooks claim."""
+    claims = os.environ.get(CLAIMS_VARIABLE)
+    claimed = len(list(Path(claims).glob("*"))) if claims else 0
+    return max(int(os.environ.get(JOBS_VARIABLE) or cpu_count()) - claimed, 1)
 
 
 def run_tasks(
@@ -47,12 +52,20 @@ def run_tasks(
     """
     if _inside_task.get():
         return [function(*task) for task in tasks]
-    calls = [delayed(_on_one_thread)(function, task) for task in tasks]
+    waiting = deque(tasks)
     is_watched = sys.stderr.isatty() or "ipykernel" in sys.modules
     quiet = bool(os.environ.get(QUIET_VARIABLE)) or not is_watched
-    with _back_end(1 if one_process else worker_count()):
-        results = Parallel(return_as="generator", batch_size=1)(calls)
-        return list(tqdm(results, description, total=len(calls), leave=False, disable=quiet))
+
+    def results() -> Iterator[Result]:
+        # Asked anew after each task, since a core may have come free.
+        while waiting and not os.environ.get(SCHEDULER_VARIABLE) and (one_process or worker_count() == 1):
+            yield _on_one_thread(function, waiting.popleft())
+        if waiting:
+            with _back_end():
+                calls = [delayed(_on_one_thread)(function, task) for task in waiting]
+                yield from Parallel(return_as="generator", batch_size=1)(calls)
+
+    return list(tqdm(results(), description, total=len(waiting), leave=False, disable=quiet))
 
 
 def connect(address: str) -> Any:
@@ -72,13 +85,13 @@ def connect(address: str) -> Any:
 
 
 @contextmanager
-def _back_end(local_workers: int) -> Iterator[None]:
+def _back_end() -> Iterator[None]:
     if address := os.environ.get(SCHEDULER_VARIABLE):
         with connect(address), parallel_config("dask", n_jobs=-1):
             yield
     else:
         with parallel_config(
-            "loky", n_jobs=local_workers, inner_max_num_threads=1, initializer=pass_over_local_matplotlibrc
+            "loky", n_jobs=worker_count(), inner_max_num_threads=1, initializer=pass_over_local_matplotlibrc
         ):
             yield
 

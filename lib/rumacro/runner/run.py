@@ -27,11 +27,9 @@ def run(plan: Plan, environment: Mapping[str, str]) -> bool:
     said, failures = {}, []
     workers = int(environment.get(JOBS_VARIABLE) or worker_count())
     for batch in batches(plan.jobs, workers):
-        hand_back()
-        variables = {**environment, JOBS_VARIABLE: str(batch.workers), QUIET_VARIABLE: "1"}
         with (
             staging(plan.out) as stage,
-            as_they_end(batch, partial(_execute, plan, variables, stage)) as ends,
+            as_they_end(batch, stage, partial(_execute, plan, environment, stage)) as ends,
         ):
             for job, result in ends:
                 try:
@@ -42,6 +40,7 @@ def run(plan: Plan, environment: Mapping[str, str]) -> bool:
                     print(f"{job.paper}: failed", file=sys.stderr)
                 else:
                     said[job.paper] = f"{job.paper} ({seconds:.0f} s): {_outcome(plan.out / job.paper)}"
+                hand_back()
     outcomes = [said[job.paper] for job in plan.jobs if job.paper in said]
     if outcomes:
         here = Path.cwd()
@@ -57,10 +56,17 @@ class _Executed(NamedTuple):
     seconds: float
 
 
-def _execute(plan: Plan, variables: Mapping[str, str], stage: Path, job: Job, watch: Watch) -> _Executed:
+def _execute(
+    plan: Plan,
+    environment: Mapping[str, str],
+    stage: Path,
+    job: Job,
+    workers: Mapping[str, str],
+    watch: Watch,
+) -> _Executed:
     started, folder = time.monotonic(), stage / job.paper
     folder.mkdir()
-    variables = {**variables, OUTPUT_VARIABLE: str(folder)}
+    variables = {**environment, **workers, QUIET_VARIABLE: "1", OUTPUT_VARIABLE: str(folder)}
     with _progress(job.paper) as progress:
         notebook = execute(
             job.notebook, job.overrides, variables, progress, job.exhibits_only, plan.warned, watch
