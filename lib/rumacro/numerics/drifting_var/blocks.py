@@ -130,7 +130,7 @@ def times(typing: Any, left: Any, right: Any, base: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         columns = [_rearranged(builder, arguments[0], n, lambda i, j, a=a: (i, a)) for a in range(n)]
-        return _accumulated(builder, columns, *arguments[1:], n)
+        return _accumulated(builder, columns, arguments[1], arguments[2], n)
 
     return right(right, right, right), generate
 
@@ -158,7 +158,7 @@ def spread_times(typing: Any, stack: Any, at: Any, right: Any, base: Any) -> Any
         pointers = _layer_pointers(context, builder, stack, arguments, n, layers=n)
         vectors, count = [builder.load(pointer, align=8) for pointer in pointers], len(pointers) // n
         columns = [vectors[a * count : (a + 1) * count] for a in range(n)]
-        return _accumulated(builder, columns, *arguments[2:], n)
+        return _accumulated(builder, columns, arguments[2], arguments[3], n)
 
     return right(_contiguous(stack), types.intp, right, right), generate
 
