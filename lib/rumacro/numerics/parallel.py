@@ -1,5 +1,6 @@
 """Independent tasks on local workers or on a Dask cluster, with the same results either way."""
 
+import ctypes
 import os
 import sys
 from collections import deque
@@ -61,11 +62,18 @@ def run_tasks(
         while waiting and not os.environ.get(SCHEDULER_VARIABLE) and (one_process or worker_count() == 1):
             yield _on_one_thread(function, waiting.popleft())
         if waiting:
+            hand_back()
             with _back_end():
                 calls = [delayed(_on_one_thread)(function, task) for task in waiting]
                 yield from Parallel(return_as="generator", batch_size=1)(calls)
 
     return list(tqdm(results(), description, total=len(waiting), leave=False, disable=quiet))
+
+
+def hand_back() -> None:
+    """Return to the system the memory that this process has freed, which glibc would keep."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def connect(address: str) -> Any:
@@ -103,3 +111,4 @@ def _on_one_thread(function: Callable[..., Result], task: tuple[Any, ...]) -> Re
             return function(*task)
     finally:
         _inside_task.reset(outside)
+        hand_back()

@@ -4,8 +4,6 @@ So a limit that nothing could run under is refused before NumPy loads, and under
 its workers are watched from outside.
 """
 
-import ctypes
-import gc
 import sys
 import threading
 import time
@@ -37,13 +35,6 @@ class Limit(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.size // _MB:,} MB ({self.source})"
-
-
-def hand_back() -> None:
-    """Return to the system what this process has freed. glibc keeps it, in a pool for each thread."""
-    gc.collect()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
 
 
 def limits() -> list[Limit]:

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from tqdm import tqdm
 
 from rumacro.errors import RumacroError
-from rumacro.numerics.parallel import JOBS_VARIABLE, QUIET_VARIABLE, worker_count
+from rumacro.numerics.parallel import JOBS_VARIABLE, QUIET_VARIABLE, hand_back, worker_count
 from rumacro.papers import PAPERS
 from rumacro.report import closing, scoreboard
 from rumacro.report.folder import OUTPUT_VARIABLE
 from rumacro.runner.execution import Progress, execute
-from rumacro.runner.memory import Watch, hand_back
+from rumacro.runner.memory import Watch
 from rumacro.runner.plan import Job, Plan, is_generated
 from rumacro.runner.publishing import PartlyPublishedError, publish, staging
 from rumacro.runner.schedule import as_they_end, batches
