@@ -204,8 +204,9 @@ def _watch(process: subprocess.Popen) -> tuple[float, int]:
         with suppress(psutil.Error):
             for member in (root, *root.children(recursive=True)):
                 with suppress(psutil.Error), member.oneshot():
+                    if member in spent:  # one that has just been forked still shows its parent's memory
+                        memory += member.memory_info().rss
                     spent[member] = sum(member.cpu_times()[:2])
-                    memory += member.memory_info().rss
         peak = max(peak, memory)
         with suppress(subprocess.TimeoutExpired):
             process.wait(_POLL)
