@@ -19,7 +19,7 @@ from rumacro.polbin2014 import log_likelihood
 from rumacro.polbin2014.estimation import Problem, Search, sample, search, search_one
 from rumacro.polbin2014.settings import Settings
 from rumacro.polbin2014.specifications import FIXED, Specification
-from tests.polbin2014.dynare.octave import HOW_TO_INSTALL, POSTERIOR, Dynare, dynare_folder, running_dynare
+from tests.polbin2014.dynare.octave import HOW_TO_INSTALL, POSTERIOR, Dynare, can_run_dynare, running_dynare
 from tests.polbin2014.reference import FROZEN
 
 PROBLEM = Problem(Specification(FIXED["optimal"]), FROZEN, [{}])
@@ -43,7 +43,7 @@ _ACCEPTANCE = "load_last_mh_history_file('polbin2014/metropolis', 'polbin2014').
 
 
 def run() -> list[Row]:
-    if dynare_folder() is None:
+    if not can_run_dynare():
         print(f"Skipped. {HOW_TO_INSTALL}\n")
         return []
     found = search_one(PROBLEM, 0, 0)

@@ -11,9 +11,10 @@ import numpy as np
 
 HERE = Path(__file__).parent
 HOW_TO_INSTALL = (
-    "Dynare 5 with Octave was not found. On Debian 12: apt install dynare octave-io octave-statistics. "
+    "Dynare 5, Octave or its io package was not found. On Debian 12: apt install dynare octave-io. "
     "Elsewhere see dynare.org, and set DYNARE_PATH to its matlab folder."
 )
+_OCTAVE = ["octave", "--no-gui", "--no-window-system", "--no-history", "--quiet"]
 _SHOCKS = {"e_x": "sigma_x", "e_a": "sigma_a", "e_r": "sigma_r", "e_s": "sigma_s"}
 _ARGUMENTS = "dataset_, dataset_info, options_, M_, estim_params_, bayestopt_, bounds, oo_"
 POSTERIOR = f"-dsge_likelihood(x, {_ARGUMENTS})"
@@ -23,6 +24,12 @@ def dynare_folder():
     """Dynare's `matlab` folder, or None if it or Octave is missing."""
     folder = Path(os.environ.get("DYNARE_PATH", "/usr/lib/dynare/matlab"))
     return folder if shutil.which("octave") and (folder / "dynare.m").exists() else None
+
+
+def can_run_dynare():
+    """polbin2014.mod reads a CSV file, which takes Octave's io package. The exported model does not."""
+    command = [*_OCTAVE, "--eval", "pkg load io"]
+    return dynare_folder() is not None and subprocess.run(command, capture_output=True).returncode == 0
 
 
 class Dynare:
@@ -61,9 +68,8 @@ def running_dynare(specification):
     with tempfile.TemporaryDirectory() as folder:
         for name in ("polbin2014.mod", "observables.csv"):
             shutil.copy(HERE / name, folder)
-        command = ["octave", "--no-gui", "--no-window-system", "--no-history", "--quiet"]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-        with subprocess.Popen(command, cwd=folder, text=True, **pipes) as octave:
+        with subprocess.Popen(_OCTAVE, cwd=folder, text=True, **pipes) as octave:
             try:
                 dynare = Dynare(octave)
                 dynare.run(f"addpath('{dynare_folder()}')")

@@ -8,7 +8,7 @@ import sys
 from dataclasses import asdict
 
 from rumacro.polbin2014 import Parameters
-from tests.polbin2014.dynare.octave import HERE, HOW_TO_INSTALL, POSTERIOR, dynare_folder, running_dynare
+from tests.polbin2014.dynare.octave import HERE, HOW_TO_INSTALL, POSTERIOR, can_run_dynare, running_dynare
 
 HORIZON = 20
 POINTS = {
@@ -46,7 +46,7 @@ def evaluate(dynare, parameters):
 
 
 def main():
-    if dynare_folder() is None:
+    if not can_run_dynare():
         sys.exit(HOW_TO_INSTALL)
     lines = []
     for specification, points in POINTS.items():
