@@ -6,10 +6,11 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
+from numba.extending import is_jitted
 from statsmodels.tsa.statespace import kalman_filter as sm
 
 from benchmarks.harness import Row, duration, interleaved, peak_memory
-from rumacro.numerics import doubling, kalman, mcmc
+from rumacro.numerics import dense, doubling, kalman, mcmc
 from rumacro.polbin2014 import Parameters, model
 from rumacro.polbin2014.equations import Variables
 from rumacro.polbin2014.estimation import Problem, Search, search_one, tune_one
@@ -113,22 +114,24 @@ def _profile(found: Search) -> list[Row]:
 
 def _operations(kernel: partial) -> int:
     """The additions and multiplications in a kernel's products and (dense LU) solves, run as plain Python."""
-    counts, dot, solve_pair = [], np.dot, doubling._solve_pair
+    counts = []
 
     def counted_dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         counts.append(2 * a.size * b.shape[1])
-        return dot(a, b)
+        return a @ b
 
     def counted_solve(matrix: np.ndarray, first: np.ndarray, second: np.ndarray) -> object:
         counts.append(2 * len(matrix) ** 3 // 3 + 2 * len(matrix) * (first.size + second.size))
-        return solve_pair(matrix, first, second)
+        return dense.solve_pair(matrix, first, second)
 
-    plain = {name: getattr(doubling, name).py_func for name in ("_condition", "_stationary_covariance")}
-    with patch.multiple(doubling, _solve_pair=counted_solve, **plain):
-        kernel.func.py_func(*kernel.args)  # whatever must compile does so before NumPy is patched
-        counts.clear()
-        with patch("numpy.dot", counted_dot):
-            kernel.func.py_func(*kernel.args)
+    own = [f for f in vars(doubling).values() if is_jitted(f) and f.__module__ == doubling.__name__]
+    plain = {f.__name__: f.py_func for f in (*own, dense.stationary_covariance)}
+    kernel()  # whatever must compile does so before it is patched
+    with (
+        patch.multiple(doubling, dot=counted_dot, solve_pair=counted_solve, **plain),
+        patch.object(dense, "dot", counted_dot),
+    ):
+        kernel.func.py_func(*kernel.args)
     return sum(counts)
 
 
