@@ -129,7 +129,7 @@ def times(typing: Any, left: Any, right: Any, base: Any) -> Any:
     n = right.count
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        columns = [_rearranged(builder, arguments[0], n, lambda i, j, a=a: (i, a)) for a in range(n)]
+        columns = _repeated_columns(builder, arguments[0], n)
         return _accumulated(builder, columns, arguments[1], arguments[2], n)
 
     return right(right, right, right), generate
@@ -141,7 +141,7 @@ def spread(typing: Any, stack: Any, at: Any, left: Any) -> Any:
     n = left.count
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        columns = [_rearranged(builder, arguments[2], n, lambda i, j, a=a: (i, a)) for a in range(n)]
+        columns = _repeated_columns(builder, arguments[2], n)
         pointers = _layer_pointers(context, builder, stack, arguments, n, layers=n)
         for vector, pointer in zip(chain(*columns), pointers, strict=True):
             builder.store(vector, pointer, align=8)
@@ -161,6 +161,11 @@ def spread_times(typing: Any, stack: Any, at: Any, right: Any, base: Any) -> Any
         return _accumulated(builder, columns, arguments[2], arguments[3], n)
 
     return right(_contiguous(stack), types.intp, right, right), generate
+
+
+def _repeated_columns(builder: Any, left: Any, n: int) -> list[list[Any]]:
+    """For each column of `left`, the vectors of a block that repeats it."""
+    return [_rearranged(builder, left, n, lambda i, j, a=a: (i, a)) for a in range(n)]
 
 
 def _accumulated(builder: Any, columns: list[list[Any]], right: Any, base: Any, n: int) -> Any:
@@ -263,11 +268,8 @@ def _layer_pointers(
     context: Any, builder: Any, kind: Any, arguments: Any, n: int, layers: int = 1
 ) -> list[Any]:
     """To the vectors of one group of layers, from the arguments (stack, at)."""
-    stack, at, length = (
-        context.make_array(kind)(context, builder, arguments[0]),
-        arguments[1],
-        _vector_length(n),
-    )
+    stack, at = context.make_array(kind)(context, builder, arguments[0]), arguments[1]
+    length = _vector_length(n)
     first = builder.gep(stack.data, [builder.mul(at, at.type(layers * n * n))])
     vectors = [builder.gep(first, [at.type(offset)]) for offset in range(0, layers * n * n, length)]
     return [builder.bitcast(vector, _vector_type(length).as_pointer()) for vector in vectors]
