@@ -15,7 +15,7 @@ class Entry:
 
     "growth" is an index on the period before; "level" may have any base or scale, as only its changes
     count; "amount" must be in the stated unit; "percent" is a rate or a share; "free" is any
-    non-negative number; "signed" is any number.
+    non-negative number; "signed" is any number; "logarithm" is the natural log of a level.
     """
 
     description: str

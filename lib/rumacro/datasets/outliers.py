@@ -83,7 +83,7 @@ def implausible(entry: Entry, theirs: pd.Series, ours: pd.Series | None) -> dict
 def _is_signed(entry: Entry, theirs: pd.Series, ours: pd.Series | None) -> bool:
     """Capital formation includes inventories, and was negative once."""
     was_negative = entry.measure == "amount" and ours is not None and (ours <= 0).any()
-    return entry.measure == "signed" or (was_negative and (theirs <= 0).mean() < 0.1)
+    return entry.measure in ("signed", "logarithm") or (was_negative and (theirs <= 0).mean() < 0.1)
 
 
 def _factor(a: np.ndarray, b: np.ndarray, floor: float = -np.inf) -> np.ndarray:

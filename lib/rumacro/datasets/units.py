@@ -15,6 +15,7 @@ _GROWTH_GAP = {"M": 1.5, "Q": 3.0}
 _ANNUAL_GROWTH_GAP = 6.0
 _SAME_UNIT, _SAME_UNIT_IN_OTHER_YEARS = 2.0, 30.0
 _LARGEST_REVISION = 1.2
+_SAME_STEPS = 20.0  # seasonal adjustment alone makes the steps of a wage several times smaller
 _SMOOTH = 0.1
 _FEWEST_TO_COMPARE = 8
 
@@ -32,6 +33,8 @@ def slip(entry: Entry, theirs: pd.Series, ours: pd.Series | None) -> str | None:
         return f"its median is {median:.4g}.{_likely(entry, theirs)}"
     if ours is None or entry.measure in ("signed", "free"):
         return None
+    if entry.measure == "logarithm":
+        return _steps(theirs, ours)
     if entry.measure == "growth":
         return _growth(theirs, ours)
     if entry.measure == "percent":
@@ -88,6 +91,14 @@ def _tracking(theirs: pd.Series, ours: pd.Series) -> str | None:
         "it does not move with ours where both have values. "
         "Is it a growth rate, a logarithm or the inverse, not the level?"
     )
+
+
+def _steps(theirs: pd.Series, ours: pd.Series) -> str | None:
+    """A logarithm may have any base year, but that leaves the size of its changes alone."""
+    ratio = theirs.diff().abs().median() / ours.diff().abs().median()
+    if len(theirs) < _FEWEST_TO_COMPARE or 1 / _SAME_STEPS <= ratio <= _SAME_STEPS:
+        return None
+    return f"its changes are typically {ratio:.3g} times ours. Is it the level, or its log times 100?"
 
 
 def _scale(theirs: pd.Series, ours: pd.Series) -> str | None:
