@@ -41,6 +41,8 @@ def test_any_one_slip_in_any_series_is_found_and_no_other(name, position, slip):
     theirs[period] = slip if abs(slip) in (999, 9999) else slip * ours[period]
     if theirs[period] < 0 < -ours[period] or 0.9 < theirs[period] / ours[period] < 1.11:
         return  # a negative investment may be anything, and 9999 may be near the truth
+    if ENTRIES[name].measure == "signed" and abs(theirs[period] - ours[period]) <= ours.abs().median():
+        return  # a balance near zero may be revised many times over
     broken = outliers.impossible(ENTRIES[name], theirs, ours)
     assert ([broken[0]] if broken else list(outliers.implausible(ENTRIES[name], theirs, ours))) == [period]
 

@@ -62,6 +62,8 @@ def implausible(entry: Entry, theirs: pd.Series, ours: pd.Series | None) -> dict
             expected = common.to_numpy() * np.nan_to_num(_median_around(ratio), nan=ratio.median())
     off, off_ours = (_factor(values, other, floor) for other in (usual, expected))
     spikes = (off > _OFF_NEIGHBOURS) & ((values > usual) | (not signed))
+    if signed:  # beside values near zero, as in a balance, an ordinary one is many times larger
+        spikes &= values > 2 * np.quantile(abs(values), 0.75)
     before = _lags(theirs.mask(spikes), [1])[:, 0]
     rules = [
         (
@@ -73,6 +75,12 @@ def implausible(entry: Entry, theirs: pd.Series, ours: pd.Series | None) -> dict
         ((_factor(values, before, floor) > _OFF_NEIGHBOURS) & (not signed), before, "after {:.4g}"),
         (off_ours > _OFF_OURS.get(entry.measure, np.inf), expected, "where ours suggests {:.4g}"),
     ]
+    if ours is not None and entry.measure in ("signed", "logarithm"):  # here gaps count, and not ratios
+        gaps = theirs - ours.reindex(theirs.index)
+        rebased = gaps - gaps.median() if gaps.count() else gaps
+        allowed = np.log(_OFF_OURS["level"]) if entry.measure == "logarithm" else ours.abs().median()
+        far = rebased.abs().to_numpy() > allowed
+        rules.append((far, values - rebased.to_numpy(), "where ours suggests {:.4g}"))
     found: dict[int, str] = {}
     for broken, others, cause in rules:
         for i in np.flatnonzero(broken & ~(off_ours < _AGREES)):  # what ours shows too is a true crisis
