@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 import pandas as pd
 
 from rumacro.datasets import catalogue, expenditure, mapping, outliers, rosstat, units
+from rumacro.datasets.readers.countries import read_partners, which_table
 from rumacro.datasets.readers.files import is_workbook, read_grids
 from rumacro.datasets.readers.grid import Grid, NoTableError
 from rumacro.datasets.readers.headers import as_name
@@ -40,7 +41,7 @@ class _Misspelt(DataError):
 
 
 class Supplied(NamedTuple):
-    """A user's series (a Series) or regional table (a DataFrame), and where it was."""
+    """A user's series (a Series) or table of regions or partners (a DataFrame), and where it was."""
 
     values: Values
     file: Path
@@ -63,6 +64,14 @@ def read_folder(folder: Path, ours: Mapping[str, Values]) -> tuple[dict[str, Sup
     for path in files:
         grids = read_grids(path)
         own = [line for line in lines if line.file == path]
+        if not own and (name := which_table(path, grids)):
+            if name in found:
+                raise DataError(f"{name} is given twice: in {found[name].place} and in {path.name}.")
+            if (partners := read_partners(name, path.name, grids)).empty:
+                unused[path.name] = f"{path.name} holds no values, and is not used."
+            else:
+                found[name] = Supplied(partners, path, path.name)
+            continue
         if own:
             tables = [(line.series, mapping.follow(line, grids, entries[line.series])) for line in own]
             warn(unread_sheets(g for g in grids if all(g.sheet != table.grid.sheet for _, table in tables)))

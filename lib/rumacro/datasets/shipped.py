@@ -1,4 +1,4 @@
-"""The tables in `data/`, as series by period and as tables of regions by year."""
+"""The tables in `data/`, as series by period and as tables of regions or countries by year."""
 
 import hashlib
 from pathlib import Path
@@ -13,6 +13,12 @@ _LONG_REGIONAL_FILES = ("regional_cpi.csv", "regional_productivity.csv", "region
 _WIDE_REGIONAL = {
     "cpi_level": ("regional_cpi_all_items.csv", {2011: "cpi_dec_2011", 2018: "cpi_dec_2018"}),
     "retail_mln_rub": ("regional_retail.csv", {2015: "retail_2015_mln_rub"}),
+}
+# The tables of trading partners, each in a file of its name.
+PARTNER_KEYS = ("iso3", "year")
+PARTNER_COLUMNS = {
+    "partner_trade": ("exports_mln_usd", "imports_mln_usd"),
+    "partner_gdp": ("gdp_growth_pct",),
 }
 
 
@@ -33,6 +39,13 @@ def series() -> dict[str, pd.Series]:
         frame.index = pd.PeriodIndex(frame.index.astype(str), freq=frequency, name="period")
         found.update({name: frame[name] for name in frame.columns})
     return found
+
+
+def partners() -> dict[str, pd.DataFrame]:
+    """The tables of trading partners, by name: a row for each country and year."""
+    return {
+        name: _read(f"{name}.csv").set_index("year", append=True).sort_index() for name in PARTNER_COLUMNS
+    }
 
 
 def monthly_wages() -> pd.DataFrame:

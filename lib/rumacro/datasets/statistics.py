@@ -24,10 +24,11 @@ class Statistics:
     """The user's table files that gave no series."""
     checksums: dict[str, str] = field(repr=False)
     """SHA-256 of every file read, by file name; the user's files start with "user/"."""
+    _partners: Mapping[str, pd.DataFrame] = field(repr=False, default_factory=shipped.partners)
 
     def has(self, name: str) -> bool:
         """Whether we ship this series or the user supplied it."""
-        return name in self._series or name in self._regional
+        return name in self._series or name in self._regional or name in self._partners
 
     def series(self, name: str) -> pd.Series:
         """A float series on a PeriodIndex, from its first to its last value; gaps inside are NaN."""
@@ -45,6 +46,12 @@ class Statistics:
         """The whole country's row of a regional table, by integer years; NaN if the table has none."""
         return self._table(name).reindex(["RU"]).iloc[0].rename(name)
 
+    def partners(self, name: str) -> pd.DataFrame:
+        """`partner_trade` or `partner_gdp`, indexed by three-letter country code and year."""
+        if name not in self._partners:
+            raise DataError(unknown_name("table of partners", name, self._partners))
+        return self._partners[name].copy()
+
     def _table(self, name: str) -> pd.DataFrame:
         if name not in self._regional:
             raise DataError(unknown_name("regional table", name, self._regional))
@@ -59,7 +66,7 @@ def load_statistics(data_dir: str | Path | None = None) -> Statistics:
     know, a series given twice, and values that are impossible or in another unit. A `DataWarning` names
     values that are implausible, and numbers and files that were left out.
     """
-    series, regional = shipped.series(), shipped.regional()
+    series, regional, partners = shipped.series(), shipped.regional(), shipped.partners()
     ours = (path for path in sorted(DATA.iterdir()) if path.suffix in (".csv", ".geojson"))
     checksums = {path.name: shipped.checksum(path) for path in ours}
     replaced: dict[str, str] = {}
@@ -69,11 +76,16 @@ def load_statistics(data_dir: str | Path | None = None) -> Statistics:
 
         found, unused = read_folder(Path(data_dir).expanduser(), series | regional)
         for name, supplied in sorted(found.items()):
-            (regional if isinstance(supplied.values, pd.DataFrame) else series)[name] = supplied.values
+            if name not in partners:
+                (regional if isinstance(supplied.values, pd.DataFrame) else series)[name] = supplied.values
+            elif supplied.values.equals(partners[name]):
+                continue
+            else:
+                partners[name] = supplied.values
             replaced[name] = supplied.file.name
         # The mapping decides the values no less than the files that it points to.
         files = {path for supplied in found.values() for path in (supplied.file, supplied.mapping) if path}
         checksums |= {
             f"user/{path.name}": hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(files)
         }
-    return Statistics(series, regional, replaced, tuple(unused), checksums)
+    return Statistics(series, regional, replaced, tuple(unused), checksums, partners)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rumacro.datasets import catalogue, geography
+from rumacro.datasets import catalogue, geography, shipped
 from rumacro.errors import DataError
 
 _FIRST_YEAR, _LAST_YEAR = 1994, 2026
@@ -60,4 +60,6 @@ def _tables() -> dict[str, list[list[object]]]:
     tables["regional_by_industry"] += [
         [iso, year, *[""] * len(units)] for iso in regions.index for year in _REGIONAL_YEARS
     ]
-    return tables
+    return tables | {
+        name: [[*shipped.PARTNER_KEYS, *columns]] for name, columns in shipped.PARTNER_COLUMNS.items()
+    }
