@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
@@ -152,9 +152,23 @@ def first_stage(
     watch: Watch = watch_all,
 ) -> FirstStage:
     """Sample until the watched quantities converge, and keep what the exhibits need."""
-    chains = start_chains(model, effort, seed, name)
-    if not effort.is_trial:
-        chains.warn(chains.converge(lambda draws: {**watch_all(draws, series), **watch(draws, series)}))
+    first = _finished(start_chains(model, effort, seed, name), series, effort, watch)
+    assert first is not None  # only a pause gives none
+    return first
+
+
+def _finished(
+    chains: Chains, series: pd.DataFrame, effort: Effort, watch: Watch = watch_all, pause: float = np.inf
+) -> FirstStage | None:
+    """The first stage from these chains, or None if they reach the length `pause` unconverged."""
+
+    def watched(draws: Draws) -> Mapping[str, Array]:
+        return watch_all(draws, series) | ({} if watch is watch_all else dict(watch(draws, series)))
+
+    worst = "" if effort.is_trial else chains.converge(watched, pause)
+    if worst and chains.length >= pause:
+        return None
+    chains.warn(worst)
     return FirstStage.of(series, chains.draws, watch(chains.draws, series), effort.kept)
 
 
@@ -197,11 +211,8 @@ class _Run(NamedTuple):
         """Both stages, from new chains or paused ones; or the chains, if they reach `pause` unconverged."""
         (series, model), settings, effort, name, keep = self
         chains = chains or start_chains(model, effort, (settings.seed, *name.encode()), name)
-        worst = "" if effort.is_trial else chains.converge(partial(watch_all, series=series), pause)
-        if worst and chains.length >= pause:
+        if (first := _finished(chains, series, effort, pause=pause)) is None:
             return chains
-        chains.warn(worst)
-        first = FirstStage.of(series, chains.draws, watch_all(chains.draws, series), effort.kept)
         fit = Fit.of(first, settings.omega, settings.fixed)
         return keep(fit) if keep else fit
 
