@@ -1,7 +1,7 @@
 """The national accounts of section 3.1: rebuilt from a later vintage, or spliced from the paper's tables."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -33,9 +33,10 @@ class Source:
     statistics: Statistics
     recipe: Recipe
     last: pd.Period | None
+    longer: Mapping[str, pd.Series] = field(default_factory=dict)  # in place of those of `statistics`
 
     def quarterly(self, name: str) -> pd.Series:
-        series = self.statistics.series(name)
+        series = self.longer[name] if name in self.longer else self.statistics.series(name)
         return series if series.index.freqstr.startswith("Q") else quarterly_means(series)
 
     def adjust(self, series: pd.Series, log: bool | None = None) -> pd.Series:

@@ -63,9 +63,9 @@ def sample(start: str, end: str) -> pd.PeriodIndex:
 def levels(statistics: Statistics, start: str, end: str, recipe: Recipe) -> pd.DataFrame:
     """The seasonally adjusted series before detrending, with volumes in 2003 roubles."""
     quarters = sample(start, end)
-    chosen = _all_levels(Source(statistics, recipe, max(quarters[-1], pd.Period(END)))).reindex(quarters)
+    chosen = all_levels(Source(statistics, recipe, max(quarters[-1], pd.Period(END)))).reindex(quarters)
     if chosen.isna().to_numpy().any():
-        complete = _all_levels(Source(statistics, recipe, None)).dropna().index
+        complete = all_levels(Source(statistics, recipe, None)).dropna().index
         raise DataError(
             f"The sample {start} to {end} is outside the data: all eight series can be built from "
             f"{complete[0]} to {complete[-1]}."
@@ -115,7 +115,8 @@ def expenditure_shares(statistics: Statistics, start: str, end: str, linked: boo
     return {"imports": (imports / spending).mean(), "consumption": 1 - (investment / spending).mean()}
 
 
-def _all_levels(source: Source) -> pd.DataFrame:
+def all_levels(source: Source) -> pd.DataFrame:
+    """The eight series, each as far as it goes."""
     series, recipe = accounts(source), source.recipe
     if recipe.relative_price == "real exchange rate":
         series["relative_price"] = 1 / source.quarterly("reer")

@@ -7,6 +7,7 @@ good's. Inflation, foreign inflation and foreign assets are zero in the steady s
 of prices and wages is of second order and is left out, as in the paper.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from rumacro.numerics.dual import exp
@@ -63,7 +64,22 @@ class Shocks(NamedTuple):
 IN_LEVELS = ("b", "premium")
 
 
-def conditions(lag: Variables, v: Variables, lead: Variables, e: Shocks, p: Parameters) -> Residuals:
+CentralBank = Callable[[Variables, Variables, Shocks, Parameters], Residuals]
+
+
+def managed_rouble(lag: Variables, v: Variables, e: Shocks, p: Parameters) -> Residuals:
+    """The paper's central bank moves the exchange rate at random."""
+    return {"(2.5a) exchange rate": v.pi_s - (1 + p.sigma_s * e.exchange_rate)}
+
+
+def conditions(
+    lag: Variables,
+    v: Variables,
+    lead: Variables,
+    e: Shocks,
+    p: Parameters,
+    bank: CentralBank = managed_rouble,
+) -> Residuals:
     """Every condition, as a residual that is zero in equilibrium."""
     return {
         **saving(lag, v, lead, p),
@@ -74,6 +90,7 @@ def conditions(lag: Variables, v: Variables, lead: Variables, e: Shocks, p: Para
         **domestic_producers(lag, v, lead, p),
         **markets(lag, v, p),
         **exogenous(lag, v, e, p),
+        **bank(lag, v, e, p),
     }
 
 
@@ -172,13 +189,12 @@ def markets(lag: Variables, v: Variables, p: Parameters) -> Residuals:
 
 
 def exogenous(lag: Variables, v: Variables, e: Shocks, p: Parameters) -> Residuals:
-    """The four driving processes."""
+    """The three driving processes that no policy changes."""
     exports = steady_state(p).x
     return {
         "(2.1l) exports": v.x - exports * (lag.x / exports) ** p.rho_x * exp(p.sigma_x * e.exports),
         "(2.1m) premium shock": v.premium - p.rho_r * lag.premium - p.sigma_r * e.risk_premium,
         "(2.4f) productivity": v.a - lag.a**p.rho_a * exp(p.sigma_a * e.productivity),
-        "(2.5a) exchange rate": v.pi_s - (1 + p.sigma_s * e.exchange_rate),
     }
 
 

@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator
 from rumacro.polbin2014.analysis import LAGS, SOURCES, CrossCorrelations, Responses
 from rumacro.polbin2014.checks import annual_growth
 from rumacro.polbin2014.estimation import Estimate
+from rumacro.polbin2014.floating import FLOAT, HISTORY, PEG, Replays
 from rumacro.polbin2014.model import ENDOGENOUS, OBSERVABLES, label
 from rumacro.report.style import PALETTE, PAPER, WIDTH, panels, shared_legend, use_style
 
@@ -175,6 +176,51 @@ def responses(ours: Responses, at_printed: Responses, shock: str) -> Figure:
     for ax in axes[3:]:
         ax.set_xlabel("quarters after the shock")
     figure.supylabel("deviation from steady state, %", size="medium")
+    shared_legend(figure)
+    return figure
+
+
+def forecast_scores(scores: pd.DataFrame) -> Figure:
+    """`Comparison.scores` as intervals, with a panel for each period."""
+    periods, rivals, names = (scores.index.unique(level) for level in range(3))
+    figure, axes = panels(1, len(periods), height=3.3, sharex=True, sharey=True)
+    for ax, period in zip(axes, periods, strict=True):
+        ax.axvline(1, color=PAPER, lw=0.8)
+        for place, (rival, colour) in enumerate(zip(rivals, [PALETTE[0], PALETTE[1], _GREY], strict=True)):
+            rows = scores.xs(period).xs(rival)
+            heights = np.arange(len(names)) + 0.24 * (place - 1)
+            ax.hlines(heights, rows["5%"], rows["95%"], color=colour, lw=1.2)
+            ax.plot(rows["ratio"], heights, "osD"[place], color=colour, ms=3.5, label=f"against {rival}")
+        ax.set(title=period, xscale="log", xlabel="model's error / rival's")
+    axes[0].set_yticks(range(len(names)), map(_title, names))
+    axes[0].invert_yaxis()
+    axes[0].xaxis.set_major_locator(LogLocator(base=2))
+    axes[0].xaxis.set_major_formatter("{x:g}")
+    axes[0].minorticks_off()
+    shared_legend(figure)
+    return figure
+
+
+def replays(found: Replays) -> Figure:
+    """A row for each crisis: posterior medians and 90% bands under each central bank."""
+    units = {
+        "output": "%",
+        "inflation": "% a year",
+        "interest_rate": "% a year",
+        "depreciation": "% a quarter",
+    }
+    looks = {HISTORY: (PAPER, "-"), FLOAT: (PALETTE[0], "-"), PEG: (PALETTE[1], "--")}
+    figure, axes = panels(len(found.paths), len(units), height=0.7 + 1.8 * len(found.paths))
+    for row, paths in enumerate(found.paths.values()):
+        for ax, (name, unit) in zip(axes[row * len(units) :], units.items(), strict=False):
+            for bank, (colour, style) in looks.items():
+                draws = paths.xs(bank)[name].unstack()
+                low, median, high = draws.quantile([0.05, 0.5, 0.95]).to_numpy()
+                quarters = draws.columns.astype(str)
+                ax.fill_between(quarters, low, high, color=colour, alpha=0.2, lw=0)
+                ax.plot(quarters, median, color=colour, ls=style, lw=1.3, label=bank)
+            ax.set(title="" if row else _title(name), ylabel=unit, xticks=[1, len(quarters) - 1])
+    figure.supylabel("deviation from trend", size="medium")
     shared_legend(figure)
     return figure
 

@@ -1,6 +1,6 @@
 """From parameters to the first-order system, its state-space form and the likelihood."""
 
-from functools import cache
+from functools import cache, partial
 from operator import attrgetter
 from typing import Any
 
@@ -10,7 +10,15 @@ import pandas as pd
 from rumacro.errors import DataError, ModelError, ParameterError
 from rumacro.numerics import dsge, expectations, kalman
 from rumacro.numerics.tape import Tape
-from rumacro.polbin2014.equations import IN_LEVELS, Shocks, Variables, conditions, steady_state
+from rumacro.polbin2014.equations import (
+    IN_LEVELS,
+    CentralBank,
+    Shocks,
+    Variables,
+    conditions,
+    managed_rouble,
+    steady_state,
+)
 from rumacro.polbin2014.parameters import NAMES, Parameters
 
 # Each observed series, in the order of section 3.1, and the variable whose log deviation it measures.
@@ -49,11 +57,11 @@ def as_vector(p: Parameters) -> np.ndarray:
     return np.array(_values(p))
 
 
-def jacobian(p: Parameters) -> np.ndarray:
+def jacobian(p: Parameters, bank: CentralBank = managed_rouble) -> np.ndarray:
     """The first-order system [lead, current, lag, shock], in log deviations from the steady state."""
-    matrix = np.zeros(_SHAPE)
+    matrix, system = np.zeros(_SHAPE), partial(conditions, bank=bank)
     try:
-        for row, residual in zip(matrix, dsge.expand(conditions, p, **_EXPANSION).values(), strict=True):
+        for row, residual in zip(matrix, dsge.expand(system, p, **_EXPANSION).values(), strict=True):
             row[list(residual.slopes)] = list(residual.slopes.values())
     except ArithmeticError:
         raise ModelError("The steady state overflows at these parameters.") from None

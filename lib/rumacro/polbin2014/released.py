@@ -1,6 +1,6 @@
 """What only the notebook of version 0.1.0 calls: one data choice changed at a time, and causes row by row.
 
-The readings replace all of it. `comparison`, `scoring` and `tables` still offer these names.
+The readings and `since` replace it. `comparison`, `scoring` and `tables` still offer these names.
 """
 
 from collections.abc import Iterable, Mapping
@@ -16,7 +16,7 @@ from rumacro.polbin2014.comparison import nested_models
 from rumacro.polbin2014.data import Recipe, build
 from rumacro.polbin2014.estimation import Problem, Search, search
 from rumacro.polbin2014.scoring import PAPER, Findings, Key, Number, printed_estimates, score
-from rumacro.polbin2014.tables import DISPUTED, _with_problems_if_any
+from rumacro.polbin2014.tables import _STATISTICS, DISPUTED, _with_problems_if_any
 from rumacro.report.scorecard import Scorecard, published
 
 # Other ways to measure the series that the paper names. Only these can explain a disagreement.
@@ -138,3 +138,14 @@ def _differing(card: Scorecard) -> list[Key]:
 def _shifted(number: Number, shift: float) -> Number:
     interval = number.interval and (number.interval[0] + shift, number.interval[1] + shift)
     return Number(number.value + shift, interval)
+
+
+def side_by_side(summaries: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Posterior means and 90% intervals of several runs."""
+    columns = {
+        f"{name}: {label}": table[statistic]
+        for name, table in summaries.items()
+        for statistic, label in _STATISTICS.items()
+        if statistic != "mode"
+    }
+    return pd.DataFrame(columns)

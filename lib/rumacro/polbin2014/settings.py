@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from rumacro.errors import ParameterError
 from rumacro.polbin2014.data import END, START, Recipe, sample
+from rumacro.polbin2014.floating import TaylorRule
 from rumacro.polbin2014.parameters import CALIBRATED, Parameters
 from rumacro.polbin2014.specifications import FIXED, Specification
 from rumacro.validation import PriorChoice, added, check_fields, within
@@ -13,7 +14,7 @@ from rumacro.validation import PriorChoice, added, check_fields, within
 
 @dataclass(frozen=True)
 class Settings:
-    """The sample, the specification that is shown, the calibration, the sampler and the data's reading."""
+    """The sample, the specification shown, the calibration, the sampler, the reading and the float."""
 
     start: str = START
     end: str = END
@@ -33,12 +34,16 @@ class Settings:
     deflators: Literal["components", "from GDP"] = added("components")
     priors: Mapping[str, PriorChoice] = added({})
     fixed: Mapping[str, float] = added({})
+    taylor_inflation: float = added(TaylorRule.inflation, "[0, 100]")
+    taylor_output: float = added(TaylorRule.output, "[0, 100]")
+    taylor_smoothing: float = added(TaylorRule.smoothing, "[0, 1)")
 
     def __post_init__(self) -> None:
         check_fields(self)
         if calibrated := [name for name in CALIBRATED if name in {**self.priors, **self.fixed}]:
             raise ParameterError(f"{calibrated[0]} is calibrated. Set the parameter of that name instead.")
-        self.specifications()
+        # The estimates are not known yet, so the paper's stand in for them.
+        self.taylor_rule().check(self.specifications()[self.specification].parameters({}))
         first, *_, last = sample(self.start, self.end)
         if first.year < 1995:
             raise ParameterError(f"start is {self.start}, outside the data, which begin in {START}.")
@@ -61,6 +66,9 @@ class Settings:
             )
             for name, values in FIXED.items()
         }
+
+    def taylor_rule(self) -> TaylorRule:
+        return TaylorRule(self.taylor_inflation, self.taylor_output, self.taylor_smoothing)
 
     def recipe(self) -> Recipe:
         return Recipe(

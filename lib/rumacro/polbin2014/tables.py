@@ -125,17 +125,6 @@ def modes(found: Search, printed: pd.Series) -> pd.DataFrame:
     return _with_problems_if_any(rows, "point")
 
 
-def side_by_side(summaries: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Posterior means and 90% intervals of several runs."""
-    columns = {
-        f"{name}: {label}": table[statistic]
-        for name, table in summaries.items()
-        for statistic, label in _STATISTICS.items()
-        if statistic != "mode"
-    }
-    return pd.DataFrame(columns)
-
-
 def _with_problems_if_any(rows: dict[str, Any], index: str) -> pd.DataFrame:
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(index)
     return table if table["problem"].any() else table.drop(columns="problem")
@@ -146,6 +135,6 @@ def _starts(found: Search, rank: int) -> str:
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("data_sensitivity", "fit_by_data"):
+    if name in ("data_sensitivity", "fit_by_data", "side_by_side"):
         return getattr(import_module("rumacro.polbin2014.released"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
