@@ -53,7 +53,7 @@ def sample(y: Array, step: float, *, draws: int, tune: int, seed: int, thin: int
         {"y": y, "loadings": loadings},
         draws=draws * thin,
         tune=tune,
-        seed=seed,
+        seed=seed % 2**64,  # all that nutpie takes
         target_accept=0.7,  # enough for this smooth density, and a third cheaper than 0.9
         start=lambda rng: rng.uniform(-1, 1, 2 * len(y)),
     )

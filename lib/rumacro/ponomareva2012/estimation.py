@@ -26,6 +26,7 @@ STRAGGLING = 6  # times the chains' first length
 PER_CENT_A_YEAR = 400
 COEFFICIENTS = ["rho_tilde", "zeta", "b1", "b2", "b3"]
 PRIOR_TRIES = 100  # for each path kept: the training VAR is explosive
+FIRM_DEGREES = 36.0  # beyond the 36 coefficients, so that the prior of Ω has a mean and a variance
 
 Key = TypeVar("Key")
 Watch = Callable[[Draws, pd.DataFrame], Mapping[str, Array]]

@@ -7,15 +7,13 @@ import numpy as np
 import pandas as pd
 
 from rumacro.ponomareva2012 import calvo
-from rumacro.ponomareva2012.estimation import LAGS, PER_CENT_A_YEAR, FirstStage, Fit
+from rumacro.ponomareva2012.estimation import FIRM_DEGREES, LAGS, PER_CENT_A_YEAR, FirstStage, Fit
 from rumacro.ponomareva2012.released import HELD, other_summaries, run, simple_trends, table, variants
 from rumacro.ponomareva2012.summary import HIGH, LOW, MEDIAN, Summary, monte_carlo_errors
 from rumacro.ponomareva2012.tables import SYMBOLS
 
 __all__ = ["FIRM_DEGREES", "at_other_omega", "compared", "restlessness"]
 __all__ += ["HELD", "other_summaries", "run", "simple_trends", "table", "variants"]  # see `released`
-
-FIRM_DEGREES = 36.0  # beyond the 36 coefficients, so that the prior of Ω has a mean and a variance
 
 
 def at_other_omega(fit: Fit, omega: float, draws: int) -> Fit:

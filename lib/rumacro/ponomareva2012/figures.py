@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
-from rumacro.ponomareva2012 import calvo, inertia
+from rumacro.ponomareva2012 import calvo, inertia, since
+from rumacro.ponomareva2012.data import SPECIFICATIONS
 from rumacro.ponomareva2012.estimation import PER_CENT_A_YEAR, FirstStage, Fit, band
 from rumacro.ponomareva2012.inertia import Hybrid
 from rumacro.ponomareva2012.phillips import PhillipsCurve
@@ -184,7 +185,39 @@ def distance_surface(fit: Fit) -> Figure:
     return figure
 
 
+def trend_today(trends: dict[str, since.Trend], paper: list[float], var: FirstStage | None) -> Figure:
+    """Above, the main run beside the paper's trend and our estimate of its VAR; below, all the runs."""
+    figure, (whole, runs) = panels(2, 1, height=5.6)
+    main = trends[since.MAIN]
+    _line(whole, since.compounded(main.inflation), color=DATA, lw=0.8, label="inflation")
+    _band(whole, main.band(), "main run")
+    for value in paper:
+        hers = pd.Series(since.compounded(value), pd.period_range(since.START, SPECIFICATIONS[3].end))
+        _line(whole, hers, color=PAPER, ls="--", lw=1, label="paper's trend")
+    if var is not None:
+        _line(
+            whole,
+            since.compounded(var.trend_band()["median"]),
+            color=PAPER,
+            lw=1,
+            label="its VAR, firm prior",
+        )
+    whole.set(title="Trend consumer price inflation", ylim=(-2, 30))
+    for colour, (name, run) in zip(PALETTE, trends.items(), strict=False):
+        style = {"lw": 2} if run is main else {"lw": 1.2, "label": name}
+        _line(runs, run.band()["median"].loc[since.SPIKES[2015][0] - 7 :], color=colour, **style)
+    for spike in since.SPIKES.values():
+        runs.axvspan(*_years(spike[[0, -1]]), color=DATA, alpha=0.15, lw=0, label="spikes")
+    runs.set(title="The median trend of each run")
+    for panel in (whole, runs):
+        panel.axhline(since.TARGET, color=PAPER, ls=":", lw=1.2, label=f"{since.TARGET:g}% target")
+        panel.set(ylabel="% a year")
+    shared_legend(figure)
+    return figure
+
+
 def later_years(first: FirstStage, persistence: pd.DataFrame, target: float) -> Figure:
+    """Only the notebook of the first release draws this."""
     figure, (left, right) = panels(1, 2, height=3.4)
     _line(
         left, PER_CENT_A_YEAR * first.series["inflation"][first.dates], color=DATA, lw=0.8, label="inflation"

@@ -36,7 +36,7 @@ __all__ = ["estimate", "estimate_each", "fit_of", "prior_fit_of", "sensitivity"]
 SERIES = ["inflation", "marginal_cost", "discount_factor", "output_growth"]
 _LOADINGS = {f"B_{i + 1}{j + 1}": (i, j) for i in range(len(SERIES)) for j in range(i)}
 _ABOVE_NOISE = 4
-_OPTIONS = [one.name for one in fields(Settings) if one.name != "specifications"]
+_OPTIONS = [one.name for one in fields(Settings) if one.name not in ("specifications", "volatility_step")]
 _AXES = {
     "coefficients": ["date", "regressor", "series"],
     "drift_variances": ["regressor", "series"],

@@ -28,6 +28,7 @@ class Settings:
     priors: Mapping[str, PriorChoice] = added({})
     fixed: Mapping[str, float] = added({})
     omega: float = within("[0, 3]", 0.4286)
+    volatility_step: float = added(0.2, "[0.02, 0.5]")
     draws: int = within("[20, 10000]", 500)
     seed: int = within("[0, inf)", 2012)
 
