@@ -1,0 +1,103 @@
+"""The figure and the sentences of the section "Since the paper"."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from rumacro.eliseev2021.since.estimates import (
+    HORIZONS,
+    LEVEL,
+    LONGEST,
+    NORMAL_CRITICAL,
+    ONE_YEAR,
+    THREE_YEARS,
+)
+from rumacro.eliseev2021.since.months import LEFT_OUT, PAPERS, PROJECTION, SINCE, WHOLE, WITHOUT
+from rumacro.eliseev2021.since.prediction import Economy
+from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
+
+__all__ = ["answer", "extent", "figure"]
+
+_SERIES = "`cpi_mom`, `rub_per_usd_monthly` and `brent_usd`"
+
+
+def figure(responses: pd.DataFrame, compared: pd.DataFrame, economy: Economy) -> Figure:
+    """The CPI's response above the rouble's own, for three samples."""
+    drawn, axes = panels(2, 3, height=4.6, sharex=True, sharey="row")
+    lines = {"": ("every window", PALETTE[0], -0.4), WITHOUT: (f"without {LEFT_OUT}", PALETTE[1], 0.4)}
+    for sample, top, bottom in zip((PAPERS, SINCE, WHOLE), axes[:3], axes[3:], strict=True):
+        for suffix, (label, colour, shift) in lines.items():
+            if sample + suffix not in responses.index.unique("sample"):
+                continue
+            path, ends = responses.xs(sample + suffix), compared.xs(sample + suffix)
+            cpi, reach = path["estimate"], NORMAL_CRITICAL * path["error"]
+            top.plot(cpi, color=colour, label=label)
+            top.fill_between(path.index, cpi - reach, cpi + reach, color=colour, alpha=0.18, linewidth=0)
+            top.vlines([HORIZONS[after] + shift for after in ends.index], ends["low"], ends["high"], colour)
+            bottom.plot(path["rouble"], color=colour)
+        top.axhline(economy.total, color=PAPER, ls="--", lw=1, label="total pass-through")
+        top.axhline(economy.direct, color=PAPER, ls=":", lw=1.2, label="direct pass-through")
+        top.set_title(sample)
+        bottom.set(xlabel="months", xticks=range(0, LONGEST + 1, 12))
+        for ax in (top, bottom):
+            ax.axhline(0, color="#999999", lw=0.8)
+    axes[0].set_ylabel("CPI, %")
+    axes[3].set_ylabel("price of the dollar, %")
+    shared_legend(drawn)
+    return drawn
+
+
+def extent(samples: Mapping[str, pd.DataFrame]) -> str:
+    """Which months the data cover, and which they lack."""
+    months = samples[WHOLE]
+    if months.empty:
+        return f"{_SERIES} have no month in common."
+    lacking = months.index[months.isna().any(axis="columns")]
+    sentence = f"The data run from {months.index[0]} to {months.index[-1]}"
+    if len(lacking):
+        sentence += f", less the windows that touch a gap in {_SERIES} (the first is in {lacking[0]})"
+    return f"{sentence}. A line stops where under {PROJECTION.fewest} windows are left."
+
+
+def answer(compared: pd.DataFrame, as_written: Economy, absorbing: Economy) -> str:
+    """Three sentences from `compare`'s table: the estimates, the test, and how much evidence there is."""
+    soon = compared.xs(ONE_YEAR, level="after")["CPI"].dropna()
+    late = compared.xs(THREE_YEARS, level="after").dropna(subset="CPI")
+    model = (
+        f"The model predicts {as_written.slope:.2f} times the rouble's own response, or "
+        f"{absorbing.slope:.2f} if the rouble absorbs real shocks"
+    )
+    places = {PAPERS: f"in {PAPERS}", SINCE: SINCE, SINCE + WITHOUT: f"{SINCE} without {LEFT_OUT}"}
+    found = [f"{soon[name]:z.2f}% {place}" for name, place in places.items() if name in soon]
+    parts = [f"after a year by {_listed(found)}"] if found else []
+    if WHOLE in late.index:
+        whole = "after three years, over all years, by {CPI:z.2f}% (90% band {low:z.2f} to {high:z.2f})"
+        parts.append(whole.format(**late.loc[WHOLE]))
+    if WHOLE + WITHOUT in late.index:
+        parts[-1] += f", or {late.at[WHOLE + WITHOUT, 'CPI']:z.2f}% without {LEFT_OUT}"
+    first = f"**Following a 1% depreciation, the CPI has changed** {'; '.join(parts)}. " if parts else ""
+    first = first.replace(" -", " −")
+    if late.empty:
+        return (
+            f"{first}{model}. No sample has {PROJECTION.fewest} whole three-year windows, so nothing is "
+            f"tested: supply longer series for {_SERIES}."
+        )
+    short = late.index[(late["CPI"] < late["predicted"]) & (late["p, model"] < 1 - LEVEL)]
+    named = f" ({'; '.join(short)})" if 0 < len(short) < len(late) else ""
+    return (
+        f"{first}{model}; after three years prices fall short of the second in {len(short) or 'none'} of "
+        f"{len(late)} samples{named}, and differ from direct pass-through, {absorbing.direct:.2f}, in "
+        f"{(late['p, direct'] < 1 - LEVEL).sum() or 'none'}. "
+        f"Those samples hold {_span(late['separate windows'], '.0f')} separate three-year windows, on which "
+        f"a usual 90% band covers a placebo's truth {_span(late['coverage'], '.0%')} of the time, and none "
+        "reaches the paper's long run of over five years."
+    )
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def _span(values: pd.Series, spec: str) -> str:
+    return " to ".join(dict.fromkeys(format(value, spec) for value in (values.min(), values.max())))
