@@ -8,6 +8,9 @@ from rumacro.report import Report
 from rumacro.runner import cells
 from rumacro.styrin2024 import figures
 
+DRAWINGS = ["sensitivity", "inflation_plane", "transmission_plane", "calibration_sweep"]
+DRAWINGS += ["beside_the_years", "points_by_mapping"]
+
 
 def run_styrin(notebook, out, exhibits_only=False, **parameters):
     """Write its results, but for the figures, to `out`; returns the prose that it showed."""
@@ -19,7 +22,7 @@ def run_styrin(notebook, out, exhibits_only=False, **parameters):
         patch.setattr("rumacro.report.notebook.display", lambda bundle, **_: shown.append(bundle))
         patch.setattr("rumacro.report.notebook.specification_curve", MagicMock())
         patch.setattr(Report, "figure", lambda self, name, *_: self._register(name, "computed", "", ""))
-        for drawing in ("sensitivity", "inflation_plane", "transmission_plane", "calibration_sweep"):
+        for drawing in DRAWINGS:
             patch.setattr(figures, drawing, MagicMock(spec=getattr(figures, drawing)))
         for cell in cells.read(notebook):
             tags = cell["metadata"].get("tags", [])

@@ -1,14 +1,17 @@
-"""Figures 1–10, and the pictures of transmission."""
+"""Figures 1–10, the pictures of transmission, and the model beside the years since 2021."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from rumacro.report import published
 from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
+from rumacro.styrin2024.mappings import OUTCOMES, REGIMES
 from rumacro.styrin2024.model import Parameters
+from rumacro.styrin2024.signs import COIN, FIT, Trials
 from rumacro.styrin2024.tables import VARIABLES
 
 _GREEK = {"kappa": "κ", "chi": "χ"}
@@ -20,6 +23,7 @@ _SWEPT = {
     "gamma_pi": r"policy rule $\gamma_\pi$",
 }
 _AXIS = {"kappa": "financial restriction κ", "chi": "import restriction χ"}
+_REGIME_COLOURS = (PALETTE[7], PALETTE[0], PALETTE[1], PALETTE[2])
 MEASURES = {
     "inflation": "Inflation, points",
     "consumption": "Consumption, %",
@@ -85,6 +89,60 @@ def calibration_sweep(sweep: pd.DataFrame, p: Parameters, names: Sequence[str]) 
             ylabel=measures[measure] * (name == names[0]),
         )
     shared_legend(figure)
+    return figure
+
+
+def beside_the_years(trials: Trials) -> Figure:
+    """What each regime predicts for 2022 and 2023, as bars, and what happened, as a line across them."""
+    if not trials.headline:
+        return _no_years()
+    figure, axes = panels(2, 3, height=4.2)
+    offsets = 0.2 * (np.arange(len(REGIMES)) - 1.5)
+    for panel, (outcome, unit) in zip(axes, OUTCOMES.items(), strict=True):
+        for place, episode in enumerate(trials.headline):
+            moved = trials.changes(episode)[outcome]
+            for regime, offset, colour in zip(REGIMES, offsets, _REGIME_COLOURS, strict=True):
+                panel.bar(place + offset, moved[regime], 0.18, color=colour, label=regime)
+            panel.hlines(moved["happened"], place - 0.42, place + 0.42, PAPER, lw=2.5, label="what happened")
+        panel.axhline(0, color="grey", linewidth=0.8)
+        panel.set_xticks(range(len(trials.headline)), [str(year) for year, _ in trials.headline])
+        panel.set(title="Real rouble" if outcome == "rouble" else outcome.capitalize(), ylabel=unit)
+        panel.use_sticky_edges = False
+        panel.grid(axis="x", visible=False)
+    shared_legend(figure, columns=5)
+    return figure
+
+
+def points_by_mapping(trials: Trials) -> Figure:
+    """Each regime's points in each year, under our mapping and with one choice changed at a time."""
+    if not trials.episodes:
+        return _no_years()
+    points = pd.concat([trials.one_choice_at_a_time(episode) for episode in trials.episodes], axis=1)
+    figure, [panel] = panels(height=3.2)
+    shades = ListedColormap(["#f4f4f4", "#c5dcec", PALETTE[0]])
+    grades = (points > COIN).to_numpy(int) + (points >= FIT).to_numpy(int)
+    panel.pcolormesh(grades, cmap=shades, vmin=0, vmax=2, edgecolors="white", linewidth=0.5)
+    for (row, column), value in np.ndenumerate(points.to_numpy()):
+        text = "–" if np.isnan(value) else f"{value:g}".replace(".5", "½")
+        colour = "white" if value >= FIT else PAPER
+        panel.text(
+            column + 0.5, row + 0.5, text, color=colour, ha="center", va="center", size=8, in_layout=False
+        )
+    for place, (year, before) in enumerate(trials.episodes):
+        panel.axvline(len(REGIMES) * place, color="white", linewidth=5)
+        panel.text(len(REGIMES) * (place + 0.5), -0.2, f"{year}\non {before}", ha="center", va="bottom")
+    panel.set_xticks(np.arange(points.shape[1]) + 0.5, ["0", "κ", "χ", "κχ"] * len(trials.episodes))
+    panel.set_yticks(np.arange(len(points)) + 0.5, points.index)
+    panel.set_xlabel("restrictions: none (0), financial (κ), import (χ), both (κχ)")
+    panel.invert_yaxis()
+    panel.spines[:].set_visible(False)
+    return figure
+
+
+def _no_years() -> Figure:
+    figure, [panel] = panels(height=0.6)
+    panel.text(0.5, 0.5, "The statistics do not cover these years.", ha="center", va="center")
+    panel.set_axis_off()
     return figure
 
 
