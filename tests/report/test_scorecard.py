@@ -1,10 +1,13 @@
 import math
 
+import numpy as np
 import pytest
 
 from rumacro import paths
+from rumacro.numerics import batches
 from rumacro.report.scorecard import Scorecard
-from rumacro.report.verdicts import judge
+from rumacro.report.scores import ANYWHERE, Claim, Missing, Number, under, with_errors, with_nulls
+from rumacro.report.verdicts import rule_for
 
 
 @pytest.mark.parametrize(
@@ -27,7 +30,8 @@ from rumacro.report.verdicts import judge
     ],
 )
 def test_the_rules(kind, printed, ours, extra, verdict):
-    assert judge(kind, printed, ours, **extra).verdict == verdict
+    rule = rule_for(kind, printed, ours, **extra)
+    assert (rule.verdict(ours) if rule else "unavailable") == verdict
 
 
 @pytest.fixture
@@ -70,3 +74,30 @@ def test_a_withheld_number_neither_agrees_nor_differs_and_keeps_the_stand_ins_va
         ["unavailable", "5", "0.1", "", "No series. Our stand-in gives 5."],
         ["match", "holds", "", "test", ""],
     ]
+
+
+def test_filling_goes_by_the_published_rows(card):
+    card.fill(
+        {
+            ("*", "*"): Missing("No input."),
+            (ANYWHERE, "a[1]"): Number(5.0),
+            ("t", "a[1]"): Number(1.04),
+            (ANYWHERE, "c"): Claim(False),
+            (ANYWHERE, "not printed"): Number(0.0),
+        }
+    )
+    assert card.frame()["verdict"].tolist() == ["match", "unavailable", "differs"]
+    card.fill({("t", "a*"): Missing("A stand-in.", stand_in=True)})
+    assert card.frame().loc[0, ["ours", "verdict"]].tolist() == ["1.04", "unavailable"]
+    with pytest.raises(KeyError, match="misspelt"):
+        card.fill({("t", "misspelt"): Number(1.0)})
+
+
+def test_batches_give_the_error_of_a_mean_and_the_prior_its_null():
+    def results(draws):
+        return under("t", {"b": Number(draws.mean()), "c": Claim(draws.mean() > 0, margin=draws.mean())})
+
+    draws = np.random.default_rng(0).normal(size=(4, 2500))
+    found = with_errors(results(draws), [results(part) for part in batches.split(draws, 100)])
+    assert [result.mcse for result in found.values()] == pytest.approx([0.01, 0.01], rel=0.2)
+    assert [result.null for result in with_nulls(found, results(np.ones(1))).values()] == [1.0, True]

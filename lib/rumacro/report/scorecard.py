@@ -11,6 +11,7 @@ from rumacro import paths
 from rumacro.errors import DataError
 from rumacro.report import evidence as grading
 from rumacro.report import verdicts
+from rumacro.report.scores import ANYWHERE, Claim, Missing, Number, Scores
 
 COLUMNS = ["exhibit", "item", "published", "ours", "mcse", "rule", "verdict", "cause", "note"]
 COLUMNS += ["evidence", "null", "chance", "margin"]
@@ -52,6 +53,26 @@ class Scorecard:
         self._scored: dict[tuple[str, str], dict[str, Any]] = {}
         self._rules: dict[tuple[str, str], verdicts.Rule] = {}
         self._explanations: list[tuple[str, str, str, str]] = []
+
+    def fill(self, scores: Scores) -> None:
+        """Set our results beside the rows of `data/published/`, whose `kind` decides the rule.
+
+        A row takes the result under its exhibit and item, or else that of its item under `ANYWHERE`. Keys of
+        `Missing` results may be patterns (`*` is any text), and the first that fits a row without a result
+        is used. Any other key that names an exhibit must be a row, so that a misspelt one is not lost.
+        """
+        for key, result in scores.items():
+            if key[0] != ANYWHERE and not isinstance(result, Missing):
+                self._row(*key)
+        for exhibit, item in self._published:
+            match scores.get((exhibit, item)) or scores.get((ANYWHERE, item)):
+                case Number(value, mcse, interval, input_rounding, note, null):
+                    self.score(exhibit, item, value, mcse, interval, input_rounding, note, null)
+                case Claim(holds, note, null, margin, mcse):
+                    self.claim(exhibit, item, holds, note, null=null, margin=margin, mcse=mcse)
+        for key, result in scores.items():
+            if isinstance(result, Missing):
+                (self.withhold if result.stand_in else self.unavailable)(*key, result.note)
 
     def score(
         self,

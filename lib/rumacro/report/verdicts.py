@@ -15,11 +15,6 @@ ABOUT = 0.2
 Interval = tuple[float, float]
 
 
-class Judgement(NamedTuple):
-    rule: str
-    verdict: str
-
-
 class Rule(NamedTuple):
     """Any number from `low` to `high`, put in place of ours, would get the verdict `agreement`."""
 
@@ -81,28 +76,3 @@ def rule_for(
     else:
         raise ValueError(f"A row of kind {kind!r} takes no number.")
     return rule if all(map(math.isfinite, (ours, rule.low, rule.high))) else None
-
-
-def judge(
-    kind: str,
-    printed: str,
-    ours: float,
-    *,
-    mcse: float | None = None,
-    their_interval: Interval | None = None,
-    our_interval: Interval | None = None,
-    input_rounding: float = 0.0,
-) -> Judgement:
-    """Apply the rule for `kind`. What is not finite neither agrees nor differs."""
-    rule = rule_for(
-        kind,
-        printed,
-        ours,
-        mcse=mcse,
-        their_interval=their_interval,
-        our_interval=our_interval,
-        input_rounding=input_rounding,
-    )
-    return (
-        Judgement("not finite", "unavailable") if rule is None else Judgement(rule.text, rule.verdict(ours))
-    )
