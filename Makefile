@@ -1,6 +1,6 @@
 PYTHON ?= python3
 SEED ?= 1
-PAPERS := styrin2024 eliseev2021 polbin2014 ponomareva2012
+PAPERS := $(basename $(notdir $(wildcard notebooks/*.ipynb)))
 # Relative, so that a space in the checkout's path does no harm.
 BIN := .venv/bin
 READY := .venv/.installed

@@ -77,4 +77,6 @@ def commands():
 def make_targets(makefile):
     text = makefile.read_text(encoding="utf-8")
     [papers], [targets] = (re.findall(rf"^{name} ?:=? (.+)", text, re.M) for name in ("PAPERS", r"\.PHONY"))
+    if "wildcard notebooks" in papers:
+        papers = " ".join(notebook.stem for notebook in makefile.parent.glob("notebooks/*.ipynb"))
     return targets.replace("$(PAPERS)", papers).split()
