@@ -42,7 +42,7 @@ def check_run(paper, folder, notebook):
     assert [output for output in shown if output.output_type in ("stream", "error")] == []
     text = notebook.read_text(encoding="utf-8")
     assert not re.search(r'widget-view|iopub|[" (]/(home|Users|root|tmp|work|usr)/', text)
-    top = shown[0]["data"]["text/markdown"]
+    top = shown[0]["data"]["text/plain"]
     assert all(finding in top for finding in findings["finding"])
     return top
 

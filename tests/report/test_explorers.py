@@ -29,6 +29,6 @@ def test_a_point_without_a_solution_shows_the_reason_in_place_of_the_plot():
 
     controls = Controls(Explorer("AR(1)", [Slider("rho", "ρ", (0, 0.5, 1), paper=0.5)], compute))
     controls.sliders["rho"].value = 1
-    assert (controls.picture.layout.display, controls.text.value) == ("none", "<b>rho must be &lt; 1</b>")
+    assert (controls.picture.layout.display, controls.text.value) == ("none", "<b>ρ must be &lt; 1</b>")
     controls.reset.click()
     assert controls.picture.layout.display is None

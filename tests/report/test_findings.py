@@ -148,7 +148,8 @@ def test_another_seed_is_a_replication_and_every_page_opens_with_its_findings(tm
     [top] = [bundle["text/plain"] for bundle in shown if bundle["text/plain"].startswith("> **Verdict.**")]
     folders = {"polbin2014": folder}
     readme = scoreboard.refreshed("<!-- scoreboard --><!-- /scoreboard -->", folders)
-    for page in (top, readme, scoreboard.page(folders), scoreboard.findings_page(folders)):
+    assert "| It holds in part. | 1 holds, 1 depends |" in readme
+    for page in (top, scoreboard.page(folders), scoreboard.findings_page(folders)):
         assert page.index("The mean is high | **depends** on the choice of deflator") < page.lower().index(
             "null score"
         )
@@ -175,7 +176,8 @@ def test_a_note_goes_wherever_its_verdict_is_shown(tmp_path, monkeypatch):
     [top] = [bundle["text/plain"] for bundle in shown if bundle["text/plain"].startswith("> **Verdict.**")]
     readme = scoreboard.refreshed("<!-- scoreboard --><!-- /scoreboard -->", folders)
     index = scoreboard.findings_table(folders, {"polbin2014": "polbin2014.html"})
-    for page in (top, readme, index, scoreboard.findings_page(folders)):
+    assert "1 holds, 1 depends; 1 with a caveat" in readme
+    for page in (top, index, scoreboard.findings_page(folders)):
         assert "The mode is positive | **holds** (4 of 4) ¹ |" in page.replace("\N{NO-BREAK SPACE}", " ")
         assert f"\n\n¹ {note}" in page
 

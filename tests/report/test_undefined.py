@@ -38,7 +38,7 @@ def test_every_kind_of_prose_gives_a_reason(tmp_path, monkeypatch):
     report.scorecard.unavailable("*", "*", sentence)
     report.finish()
     written = [(tmp_path / name).read_text() for name in ("run.json", "exhibits.csv", "scorecard.csv")]
-    for text in [*(bundle["text/markdown"] for bundle in shown[1:4]), *written]:
+    for text in [*(bundle["text/plain"] for bundle in shown[1:4]), *written]:
         assert text.count("It is undefined. (With xi = 1.0, this run has no finite estimate") >= 1
     assert not NAN.search(str([shown, written]))
 

@@ -3,6 +3,15 @@ import shutil
 
 import pytest
 
+from rumacro.cli import main
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("сайт с пробелом") / "site"
+    assert main(["site", "--out", str(folder)]) == 0
+    return folder
+
 
 @pytest.fixture(scope="module")
 def browser():

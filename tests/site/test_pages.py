@@ -2,7 +2,6 @@
 
 from importlib import import_module
 from pathlib import Path
-from types import SimpleNamespace
 from urllib.parse import unquote, urlsplit
 
 import numpy as np
@@ -13,36 +12,15 @@ from bs4 import BeautifulSoup
 from rumacro.cli import main
 from rumacro.papers import PAPERS
 from rumacro.report.folder import read_table
+from tests.site.pages import PHONE, as_shown, open_page
 from tests.support import ROOT
 
 pytestmark = pytest.mark.xdist_group("site")
-PHONE = 390
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("сайт с пробелом") / "site"
-    assert main(["site", "--out", str(folder)]) == 0
-    return folder
 
 
 @pytest.fixture(scope="module", params=list(PAPERS))
 def opened(request, browser, site):
     yield from open_page(browser, site, request.param)
-
-
-def open_page(browser, site, name):
-    page = browser.new_page(viewport={"width": PHONE, "height": 844}, offline=True)
-    seen = SimpleNamespace(name=name, page=page, complaints=[], requests=[])
-    page.on("console", lambda message: seen.complaints.append(message.text))
-    page.on("pageerror", lambda error: seen.complaints.append(str(error)))
-    page.on("requestfailed", lambda request: seen.complaints.append(request.url))
-    page.on("request", lambda request: seen.requests.append(request.url))
-    page.set_default_timeout(60_000)
-    page.goto((site / f"{name}.html").as_uri())
-    page.wait_for_function("MathJax.Hub?.Startup.signal.posted.includes('End')")
-    yield seen
-    page.close()
 
 
 def check_self_contained(seen, site):
@@ -51,7 +29,7 @@ def check_self_contained(seen, site):
     assert all(url.startswith("file://") for url in seen.requests)
     assert all(file.is_relative_to(site) for file in files)
     assert sum(file.stat().st_size for file in files) < 10e6
-    assert seen.page.evaluate("document.documentElement.scrollWidth") <= PHONE
+    assert seen.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
 
 def test_no_link_is_broken_and_every_image_has_alt_text(site):
@@ -83,7 +61,7 @@ def test_a_page_stands_alone_and_opens_on_its_verdict(opened, site):
     check_self_contained(opened, site)
     verdict = opened.page.locator("blockquote").first
     assert verdict.inner_text().startswith("Verdict.")
-    assert verdict.evaluate("quote => quote.offsetTop") < 844
+    assert verdict.evaluate("quote => quote.offsetTop") < PHONE["height"]
 
 
 def test_the_mathematics_is_typeset(opened):
@@ -101,7 +79,7 @@ def test_a_moved_slider_shows_what_python_gives(opened):
         page.locator(f"#explorer input[name={slider.name}]").fill(str(position))
         values[slider.name] = slider.values[position]
         view = explorer.view(values)
-        assert page.locator("#explorer .reading").text_content() == view.text
+        assert page.locator("#explorer .reading").text_content() == as_shown(view.text)
         assert page.locator("#explorer .charts").is_visible() == bool(view.panels)
         drawn = page.evaluate(
             "[...document.querySelectorAll('#explorer .js-plotly-plot')].map(c => c.data.map(t => t.y))"
@@ -112,7 +90,7 @@ def test_a_moved_slider_shows_what_python_gives(opened):
                 tolerance = 1e-3 * np.abs(np.nan_to_num(expected)).max() + 1e-9
                 np.testing.assert_allclose(np.array(trace, dtype=float), expected, atol=tolerance)
     page.get_by_role("button", name="Reset to the paper").click()
-    at_paper = explorer.view(explorer.paper_values).text
+    at_paper = as_shown(explorer.view(explorer.paper_values).text)
     page.wait_for_function(
         "text => document.querySelector('#explorer .reading').textContent === text", arg=at_paper
     )
@@ -121,6 +99,7 @@ def test_a_moved_slider_shows_what_python_gives(opened):
 
 def test_the_scorecard_filters_by_verdict(opened):
     card = read_table(ROOT / "results" / opened.name / "scorecard.csv")
+    opened.page.get_by_text("Open the appendix").click()
     opened.page.locator("#all-rows input[value=differs]").check()
     shown = opened.page.locator("#all-rows tbody tr:not([hidden])")
     assert shown.count() == len(card.query("verdict == 'differs'"))

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from rumacro.report import style
+from rumacro.report.symbols import in_mathtext
 from rumacro.report.views import PAPER, Panel, View
 
 
@@ -29,6 +30,7 @@ class Canvas:
         self._axes = axes[:count]
         self._artists = [_draw(*pair, legend) for pair in zip(self._axes, paper.panels, strict=True)]
         self._add_legends(paper.panels)
+        style.typeset(self._figure)
         self._agg = FigureCanvasAgg(self._figure)
         # Laying out takes longer than drawing: do it once, with room for longer tick labels.
         self._figure.set_layout_engine("constrained", w_pad=0.15)
@@ -56,7 +58,7 @@ class Canvas:
                         bar.set_height(height)
                 else:
                     artist.set_data(panel.x, values)
-            axes.title.set_text(panel.title)
+            axes.title.set_text(in_mathtext(panel.title))
             axes.relim()
             axes.autoscale_view()
         self._agg.draw()

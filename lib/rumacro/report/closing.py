@@ -73,7 +73,7 @@ def verdict(card: pd.DataFrame, exhibits: pd.DataFrame, summary: str, findings: 
     """The top of a notebook; `findings` and their `table` are empty if it ran no readings."""
     made = ", ".join(f"{count} {status}" for status, count in exhibits["status"].value_counts().items())
     terms = "A *reading* is one way to settle what the paper leaves open."
-    opening = [f"> **Verdict.** Of the paper's main findings, {findings}. {terms}", table, summary]
+    opening = [f"> **Verdict.** Of the paper's main findings, {findings}. {summary}".strip(), terms, table]
     counts = f"{describe_counts(card)}. The paper's {len(exhibits)} exhibits: {made}."
     counts += " The null score is what knowing nothing would get."
     return "\n\n".join(filter(None, [*(opening if findings else [f"> **Verdict.** {summary}"]), counts]))
@@ -118,6 +118,12 @@ def findings_table(findings: pd.DataFrame, labels: Mapping[str, str]) -> str:
         rows.append([row["finding"], judged, label, printed, ours, span])
     header = ["Finding", "Verdict (readings that hold)", "Estimate", "Paper", "Ours", "All readings"]
     return notes.under(markdown_table(header, rows, text_columns=3))
+
+
+def tests_table(outcomes: Sequence[Outcome]) -> str:
+    """How each finding is tested, and how it fares."""
+    rows = [[one.finding.finding, one.finding.test, finding_verdict(one.row())] for one in outcomes]
+    return markdown_table(["Finding", "Its test", "Verdict (readings that hold)"], rows, text_columns=3)
 
 
 def curve_caption(outcome: Outcome) -> str:

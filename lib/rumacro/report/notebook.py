@@ -15,11 +15,12 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from rumacro import paths
-from rumacro.report import closing, departures, findings, ledger, registry, style
+from rumacro.report import closing, departures, findings, journal, ledger, registry, style
 from rumacro.report.curves import specification_curve
 from rumacro.report.folder import EXHIBITS_ONLY_VARIABLE, ResultsFolder, read_table
 from rumacro.report.scorecard import Scorecard
-from rumacro.report.text import exhibit_title, format_cell, plain_markdown, to_csv, to_latex, without_nan
+from rumacro.report.symbols import in_markdown
+from rumacro.report.text import exhibit_title, plain_markdown, to_csv, to_latex, without_nan
 
 Status = Literal["computed", "proxy", "restated"]
 
@@ -64,6 +65,7 @@ class Report:
         self._ledger = ledger.Ledger()
         self._readings = pd.DataFrame()
         self._findings = pd.DataFrame(columns=findings.COLUMNS)
+        self._outcomes: list[findings.Outcome] = []
         self._highlights: list[dict[str, str]] = []
         self._summary: list[str] = []
 
@@ -101,8 +103,7 @@ class Report:
         One that is NaN reads "undefined", and the sentence `if_undefined` follows to say why. By default
         that names the run's departures, as it does in captions, notes and the summary.
         """
-        markdown = self._worded(markdown, if_undefined)
-        display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
+        display(_prose(self._worded(markdown, if_undefined)), raw=True)
 
     def highlight(self, section: str, markdown: str, if_undefined: str = "") -> None:
         """Show a short computed sentence, and keep it for docs/findings.md under the heading `section`."""
@@ -118,7 +119,9 @@ class Report:
         untested: Mapping[str, str] | None = None,
         notes: Mapping[str, str] | None = None,
     ) -> pd.DataFrame:
-        """Judge the paper's findings under its readings, draw their curves and return the findings.
+        """Judge the paper's findings under its readings, and return them.
+
+        The curve of a finding that depends on a choice is drawn here; `finish` draws the others.
 
         `frame` has a row for each combination: a column for each registered choice, then the estimates.
         A sampled estimate `x` has a column `x_mcse`, and NaN marks a reading that does not give it.
@@ -131,7 +134,7 @@ class Report:
         untested, notes = (
             {name: self._worded(text) for name, text in (texts or {}).items()} for texts in (untested, notes)
         )
-        outcomes = findings.outcomes(self._readings, choices, registered, untested, notes)
+        self._outcomes = outcomes = findings.outcomes(self._readings, choices, registered, untested, notes)
         self._findings = pd.DataFrame([outcome.row() for outcome in outcomes], columns=findings.COLUMNS)
         errors = pd.DataFrame([outcome.row_errors() for outcome in outcomes])
         self._folder.write("readings.csv", to_csv(self._readings, index=False))
@@ -140,15 +143,8 @@ class Report:
         if notes:
             self.record(notes={one.finding.finding: one.note for one in outcomes if one.note})
 
-        self.say(f"{closing.FINDINGS_LEGEND}\n\n{self._findings_table()}")
-        for number, outcome in enumerate(outcomes, 1):
-            if len(outcome.estimates):
-                self.figure(
-                    f"extra_finding_{number}", specification_curve(outcome), closing.curve_caption(outcome)
-                )
-        shown = _html(self._readings, 3, False)
-        folded = f"<details><summary>Every reading ({len(self._readings)})</summary>{shown}</details>"
-        _show_html(folded, "Readings", file="readings.csv")
+        self.say(f"{closing.FINDINGS_LEGEND}\n\n{closing.tests_table(outcomes)}")
+        self._draw_curves(depending=True)
         return self._findings.copy()
 
     def table(
@@ -160,24 +156,30 @@ class Report:
         note: str = "",
         digits: int = 3,
         mcse: pd.DataFrame | float | None = None,
+        shown: pd.DataFrame | None = None,
     ) -> None:
-        """Show and save a table.
+        """Show and save a table. The page gets the layout `shown`, if given, and the CSV file `frame`.
 
         `mcse` lets `rumacro verify` compare it between seeds: 0 if no draw enters it, or else the Monte Carlo
-        errors of its sampled rows and columns, NaN where unknown.
+        errors of its sampled rows and columns, NaN where unknown. Digits that they hide are not shown.
         """
         file = self._register(name, status, f"{name}.csv", note)
-        labelled = not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None
+        labelled = _is_labelled(frame)
         self._write_table(file, frame, labelled, mcse)
         if "latex" in self._folder.exports:
             self._folder.write(f"{name}.tex", to_latex(frame, digits, index=labelled))
         self.say(_caption(name, caption, status, note))
-        _show_html(_html(frame, digits, labelled), exhibit_title(name), file=file)
+        errors = mcse if shown is None and isinstance(mcse, pd.DataFrame) else None
+        shown = frame if shown is None else shown
+        _show_html(
+            journal.to_html(shown, digits, _is_labelled(shown), errors), exhibit_title(name), file=file
+        )
 
     def figure(
         self, name: str, figure: Figure, caption: str, status: Status = "computed", note: str = ""
     ) -> None:
         file = self._register(name, status, f"{name}.png", note)
+        style.typeset(figure)
         png = _render(figure, format="png", dpi=style.DPI, metadata={"Software": None})
         self._folder.write(file, png)
         if "pdf" in self._folder.exports:
@@ -255,7 +257,21 @@ class Report:
         self._show_scorecard(card)
         if len(runs):
             self.say("**Convergence** of each sampler run:")
-            _show_html(_html(closing.worst_convergence(runs), 3, True), "Convergence")
+            _show_html(journal.to_html(closing.worst_convergence(runs), 3, True), "Convergence")
+        if self._outcomes:
+            self.say("### Each finding under every reading")
+            self._draw_curves(depending=False)
+            every = journal.to_html(
+                self._readings.rename(columns=lambda name: name.replace("_", " ")), 3, False
+            )
+            folded = f"<details><summary>Every reading ({len(self._readings)})</summary>{every}</details>"
+            _show_html(folded, "Readings", file="readings.csv")
+
+    def _draw_curves(self, depending: bool) -> None:
+        for number, outcome in enumerate(self._outcomes, 1):
+            if len(outcome.estimates) and (outcome.row()["verdict"] == "depends") == depending:
+                curve = specification_curve(outcome)
+                self.figure(f"extra_finding_{number}", curve, closing.curve_caption(outcome))
 
     def _worded(self, markdown: str, if_undefined: str = "") -> str:
         return without_nan(markdown, if_undefined or plain_markdown(self._why_undefined))
@@ -288,21 +304,21 @@ class Report:
             raise ValueError(f"{len(unscored)} published results were never scored: {unscored[:10]}.")
 
     def _set_verdict(self, markdown: str) -> None:
-        bundle = {"text/markdown": markdown, "text/plain": markdown}
-        display(bundle, raw=True, display_id=_VERDICT_DISPLAY, update=True)
+        display(_prose(markdown), raw=True, display_id=_VERDICT_DISPLAY, update=True)
 
     def _show_scorecard(self, card: pd.DataFrame) -> None:
         if self._departures:
             self.say("This run departs from the paper, so what follows is a comparison and no replication.")
         self.say(f"{closing.LEGEND}\n\n{closing.COUNTS_LEGEND} {closing.EVIDENCE_LEGEND}")
-        _show_html(_html(closing.counts_by_evidence(card), 0, True), "Verdicts by evidence")
-        _show_html(_html(closing.counts_by_exhibit(card), 0, True), "Verdicts by exhibit")
+        _show_html(journal.to_html(closing.counts_by_evidence(card), 0, True), "Verdicts by evidence")
+        _show_html(journal.to_html(closing.counts_by_exhibit(card), 0, True), "Verdicts by exhibit")
         if causes := closing.counts_by_cause(card):
             self.say(f"Causes of the disagreements: {plain_markdown(causes)}.")
         card = card.drop(columns=["null", "chance", "margin"])
+        card["exhibit"] = card["exhibit"].map(exhibit_title)
         differs = card["verdict"] == "differs"
         folded = [
-            f"<details><summary>{title} ({len(rows)})</summary>{_html(rows, 0, False)}</details>"
+            f"<details><summary>{title} ({len(rows)})</summary>{journal.to_html(rows, 0, False)}</details>"
             for title, rows in {"Rows that differ": card[differs], "All other rows": card[~differs]}.items()
             if len(rows)
         ]
@@ -324,15 +340,17 @@ def _caption(name: str, caption: str, status: str, note: str) -> str:
     return " ".join(filter(None, [title + caption, "**Proxy.**" if status == "proxy" else "", note]))
 
 
-def _html(frame: pd.DataFrame, digits: int, index: bool) -> str:
-    cells = frame.astype(object).map(lambda value: format_cell(value, digits))
-    with pd.option_context("display.max_colwidth", None):
-        return re.sub(r">\s*\n\s*<", "><", cells.to_html(index=index, border=0, escape=True))
+def _is_labelled(frame: pd.DataFrame) -> bool:
+    return not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None
+
+
+def _prose(markdown: str) -> dict[str, str]:
+    return {"text/markdown": in_markdown(markdown), "text/plain": markdown}
 
 
 def _show_html(html: str, title: str, **about: str) -> None:
     # The classes stop MathJax from reading a cell's text as mathematics.
-    wrapped = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+    wrapped = f'<div class="tex2jax_ignore mathjax_ignore" style="overflow-x: auto">{html}</div>'
     display({"text/html": wrapped, "text/plain": title}, raw=True, metadata={"rumacro": about})
 
 

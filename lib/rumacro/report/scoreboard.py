@@ -12,6 +12,7 @@ import pandas as pd
 from rumacro.papers import PAPERS
 from rumacro.report import closing, evidence, findings
 from rumacro.report.folder import read_run, read_table
+from rumacro.report.symbols import in_markdown
 from rumacro.report.text import exhibit_title, plain_markdown
 
 MARK = "<!-- Written by `rumacro run`; edits are overwritten. -->"
@@ -37,6 +38,12 @@ class Results:
     @property
     def is_graded(self) -> bool:
         return "evidence" in self.card
+
+    @property
+    def tally(self) -> str:
+        caveats = len(self.run.get("notes", {}))
+        found = closing.describe_findings(self.findings) or "not judged"
+        return f"{found}; {caveats} with a caveat" if caveats else found
 
     @property
     def summary(self) -> str:
@@ -81,9 +88,19 @@ def table(folders: Mapping[str, Path], links: Mapping[str, str]) -> str:
     return closing.markdown_table(header, rows, text_columns=1)
 
 
+def at_a_glance(folders: Mapping[str, Path], links: Mapping[str, str]) -> str:
+    """What we found, a line for each paper."""
+    rows = []
+    for name, folder in folders.items():
+        results, paper = Results.read(folder), PAPERS[name]
+        title = f"**[{paper.citation}]({links[name]})**<br>{paper.topic}"
+        rows.append([title, results.summary, results.tally])
+    return closing.markdown_table(["Paper", "What we found", "Its main findings"], rows, text_columns=3)
+
+
 def refreshed(readme: str, folders: Mapping[str, Path]) -> str:
     """A project's README with the current board between its two scoreboard comments."""
-    board = _board(folders, {name: f"notebooks/{name}.ipynb" for name in folders})
+    board = in_markdown(at_a_glance(folders, {name: f"notebooks/{name}.ipynb" for name in folders}))
     return _BLOCK.sub(lambda found: f"{found[1]}\n{board}\n{found[2]}", readme)
 
 
@@ -156,4 +173,4 @@ def _section_link(notebook: str, heading: str) -> str:
 
 
 def _joined(parts: list[str]) -> str:
-    return "\n\n".join(filter(None, parts)) + "\n"
+    return in_markdown("\n\n".join(filter(None, parts))) + "\n"

@@ -6,6 +6,9 @@ import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from rumacro.report.symbols import in_mathtext
 
 PALETTE = sns.color_palette("colorblind").as_hex()
 PAPER = "#222222"
@@ -33,6 +36,17 @@ def panels(
     figure = Figure(figsize=(WIDTH, height or 1.0 + 2.4 * rows), layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **sharing)  # type: ignore[call-overload]
     return figure, list(np.ravel(axes))
+
+
+def typeset(figure: Figure) -> None:
+    """Set the symbols in a figure's titles, labels and legends as mathematics."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        places = axis.get_majorticklocs()
+        labels = axis.get_major_formatter().format_ticks(list(places))
+        if (set_labels := list(map(in_mathtext, labels))) != labels:
+            axis.set_ticks(places, set_labels)
+    for text in figure.findobj(Text):
+        text.set_text(in_mathtext(text.get_text()))
 
 
 def shared_legend(figure: Figure, columns: int = 4) -> None:

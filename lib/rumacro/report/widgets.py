@@ -12,6 +12,7 @@ from IPython.display import Markdown, display
 
 from rumacro.report.canvas import Canvas
 from rumacro.report.notebook import show_png
+from rumacro.report.symbols import in_html, in_markdown
 from rumacro.report.views import Model, Slider
 
 _STOPS = 40
@@ -44,7 +45,7 @@ class Controls:
         if view.panels:
             self.picture.value = self._canvas.png(view)
         self.picture.layout.display = None if view.panels else "none"
-        text = f"<p>{escape(view.text)}</p>" if view.panels else f"<b>{escape(view.text)}</b>"
+        text = f"<p>{in_html(view.text)}</p>" if view.panels else f"<b>{in_html(view.text)}</b>"
         code = f'<pre style="white-space:pre-wrap">{escape(view.code)}</pre>' if view.code else ""
         self.text.value = text + code
 
@@ -86,7 +87,8 @@ def show_picture(explorer: Model) -> None:
     view = explorer.compute(**explorer.paper_values)
     show_png(Canvas(view).png(view), f"{explorer.title}, at the paper's values")
     labels = "; ".join(slider.label for slider in explorer.sliders)
-    display(Markdown(f"{view.text}\n\n*Run this cell alone in JupyterLab to get sliders for: {labels}.*"))
+    advice = f"*Run this cell alone in JupyterLab to get sliders for: {labels}.*"
+    display(Markdown(in_markdown(f"{view.text}\n\n{advice}")))
 
 
 def _control(slider: Slider) -> ipywidgets.SelectionSlider:
@@ -106,7 +108,7 @@ def _marked(slider: Slider, control: ipywidgets.SelectionSlider, origin: str) ->
     """The slider under its label, with a mark above the paper's value."""
     share = control.index / (len(control.options) - 1)
     label = ipywidgets.HTML(
-        f'<div style="line-height:1.3">{escape(slider.label)} ({origin}: {slider.paper:g})'
+        f'<div style="line-height:1.3">{in_html(slider.label)} ({origin}: {slider.paper:g})'
         f'<div style="margin-left:{1 + 192 * share:.0f}px;font-size:10px">▼</div></div>'
     )
     return ipywidgets.VBox([label, control], layout={"width": "300px", "overflow": "hidden"})

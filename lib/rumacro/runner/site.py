@@ -1,6 +1,7 @@
 """Finds the executed notebooks and their explorers, and puts the site in place whole."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from rumacro.errors import RumacroError
@@ -15,7 +16,8 @@ def publish_site(notebooks: Path, results: Path, out: Path) -> None:
     for paper in PAPERS:
         if (results / paper / "run.json").exists():
             beside = results / paper / f"{paper}.ipynb"
-            explorer = import_module(f"rumacro.{paper}.explorer").EXPLORER
+            module = f"rumacro.{paper}.explorer"
+            explorer = import_module(module).EXPLORER if find_spec(module) else None
             sources[paper] = Source(
                 beside if beside.exists() else notebooks / beside.name, results / paper, explorer
             )

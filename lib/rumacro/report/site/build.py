@@ -17,19 +17,20 @@ from rumacro.report.scorecard import count_verdicts
 from rumacro.report.site.cells import markdown, read_page
 from rumacro.report.site.grid import grid_script, menus_script
 from rumacro.report.style import PALETTE, PAPER
+from rumacro.report.symbols import in_html
 from rumacro.report.text import exhibit_title
 
 GENERATOR = '<meta name="generator" content="rumacro">'
 
 _TEMPLATES = Environment(loader=PackageLoader(__package__), autoescape=True, trim_blocks=True)
-_TEMPLATES.filters.update(markdown=markdown, exhibit_title=exhibit_title)
+_TEMPLATES.filters.update(markdown=markdown, symbols=in_html, exhibit_title=exhibit_title)
 _TEMPLATES.globals.update(generator=GENERATOR, papers=PAPERS, closing=closing)
 
 
 class Source(NamedTuple):
     notebook: Path
     results: Path
-    explorer: Explorer
+    explorer: Explorer | None
 
 
 def build_site(sources: Mapping[str, Source], out: Path) -> None:
@@ -54,7 +55,8 @@ def _write_paper(paper: str, source: Source, out: Path, built: list[str]) -> dic
         (files / name).write_bytes(image)
     for file in (*source.results.glob("*.csv"), source.results / "run.json", source.notebook):
         shutil.copyfile(file, files / file.name)
-    (files / "explorer.js").write_text(grid_script(source.explorer), encoding="utf-8")
+    if source.explorer is not None:
+        (files / "explorer.js").write_text(grid_script(source.explorer), encoding="utf-8")
     if sliders:
         menus = {file: slider.explorers for file, slider in sliders.items()}
         (files / "priors.js").write_text(menus_script(menus), encoding="utf-8")
@@ -73,7 +75,14 @@ def _write_paper(paper: str, source: Source, out: Path, built: list[str]) -> dic
         graded=results.is_graded,
     )
     figures = [block for block in page.blocks if block["kind"] == "figure"]
-    return {"summary": results.summary, "figures": figures}
+    chosen = [figure for figure in figures if figure["file"] == f"{PAPERS[paper].picture}.png"]
+    picture = next(iter(chosen + figures), None)
+    return {
+        "results": results,
+        "picture": picture,
+        "has_sliders": source.explorer is not None,
+        "looks_ahead": any(heading == "Since the paper" for _, _, heading in page.contents),
+    }
 
 
 def _render(template: str, target: Path, **values: Any) -> None:

@@ -12,30 +12,38 @@ from bs4 import BeautifulSoup
 from nbconvert.filters import Highlight2HTML
 from nbconvert.filters.markdown_mistune import markdown2html_mistune
 
+from rumacro.report.symbols import in_markdown
+
 _highlight = Highlight2HTML(pygments_lexer="python3")
 
 
 @dataclass
 class Page:
-    """`blocks` are dicts whose `kind` the page template knows; `images` are by file name."""
+    """`blocks` are dicts whose `kind` the page template knows; `images` are by file name.
+
+    A section whose heading starts with "Appendix" opens the `appendix`, which runs to the end.
+    """
 
     blocks: list[dict[str, str]] = field(default_factory=list)
+    appendix: list[dict[str, str]] = field(default_factory=list)
     images: dict[str, bytes] = field(default_factory=dict)
-    contents: list[tuple[str, str]] = field(default_factory=list)
+    contents: list[tuple[str, str, str]] = field(default_factory=list)  # tag, anchor, heading
 
 
 def markdown(text: str) -> str:
-    return str(markdown2html_mistune(text))
+    return str(markdown2html_mistune(in_markdown(text)))
 
 
 def read_page(notebook: Path, stored_draws: Collection[str] = ()) -> Page:
     """A prior slider's picture gives way to its sliders if its file is among `stored_draws`."""
     page = Page()
+    blocks = page.blocks
     for cell in nbformat.read(notebook, as_version=4).cells:
         if cell.cell_type == "markdown":
-            page.blocks.append({"kind": "prose", "html": _prose(cell.source, page)})
+            blocks = page.appendix if cell.source.startswith("## Appendix") else blocks
+            blocks.append({"kind": "prose", "html": _prose(cell.source, page)})
         elif "explorer" in cell.metadata.get("tags", []):
-            page.blocks.append({"kind": "explorer"})
+            blocks.append({"kind": "explorer"})
         elif cell.cell_type == "code":
             is_parameters = any(tag.endswith("parameters") for tag in cell.metadata.get("tags", []))
             code = {
@@ -44,13 +52,13 @@ def read_page(notebook: Path, stored_draws: Collection[str] = ()) -> Page:
                 "title": "Parameters" if is_parameters else "Code",
             }
             # The cell that only holds the verdict's place would stand between the reader and the verdict.
-            page.blocks += [] if "reserve_verdict()" in cell.source else [code]
+            blocks += [] if "reserve_verdict()" in cell.source else [code]
             for output in cell.outputs:
                 about = output.get("metadata", {}).get("rumacro", {})
                 if about.get("draws") not in stored_draws:
-                    page.blocks.append(_output(output, page))
+                    blocks.append(_output(output, page))
                 elif "image/png" in output.data:
-                    page.blocks.append({"kind": "priors", "file": about["draws"]})
+                    blocks.append({"kind": "priors", "file": about["draws"]})
     return page
 
 
@@ -78,8 +86,8 @@ def _prose(source: str, page: Page) -> str:
     soup = BeautifulSoup(markdown(source), "html.parser")
     for anchor in soup.select("a.anchor-link"):
         anchor.decompose()
-    for heading in soup.select("h2"):
-        page.contents.append((str(heading["id"]), heading.get_text()))
+    for heading in soup.select("h2, h3"):
+        page.contents.append((heading.name, str(heading["id"]), heading.get_text()))
     for link in soup.select("a[href]"):
         if not re.match(r"https?://|#", str(link["href"])):
             link.unwrap()  # a file of the repository, which the site does not carry

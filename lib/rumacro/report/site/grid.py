@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rumacro.numerics.parallel import run_tasks
+from rumacro.report.symbols import in_html
 from rumacro.report.views import Model, Panel, View
 
 _DIGITS = 4
@@ -41,7 +42,7 @@ def _grid(explorer: Model, digits: int) -> str:
 
     rows = [
         [
-            *map(pooled, (view.text, view.code)),
+            *map(pooled, (in_html(view.text), view.code)),
             *([pooled(_frame(panel)), pooled(_values(panel, digits))] for panel in view.panels),
         ]
         for view in views
@@ -63,9 +64,10 @@ def _views(explorer: Model, points: list[dict[str, float]]) -> list[View]:
 
 
 def _frame(panel: Panel) -> dict[str, Any]:
-    x = list(map(str, panel.x)) if panel.bars else _packed(panel.x, 6)
+    x = [in_html(str(label)) for label in panel.x] if panel.bars else _packed(panel.x, 6)
     labels = {"title": panel.title, "xlabel": panel.xlabel, "ylabel": panel.ylabel}
-    return {**labels, "x": x, "names": list(panel.lines), "bars": panel.bars}
+    labels = {name: in_html(text) for name, text in labels.items()}
+    return {**labels, "x": x, "names": list(map(in_html, panel.lines)), "bars": panel.bars}
 
 
 def _values(panel: Panel, digits: int) -> list[list[int | None]]:

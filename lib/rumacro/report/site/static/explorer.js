@@ -61,14 +61,14 @@ function explore(root, { sliders, views, pool }) {
       input.setAttribute("aria-valuetext", value);
     });
     const view = viewAt(inputs.map((input) => input.valueAsNumber));
-    reading.textContent = view.text;
+    reading.innerHTML = view.text;
     call.textContent = view.code;
     call.hidden = !view.code;
     charts.hidden = view.panels.length === 0;
     reading.classList.toggle("no-solution", charts.hidden);
     view.panels.forEach((panel, i) => {
       const [caption, chart] = figures[i];
-      caption.textContent = panel.title;
+      caption.innerHTML = panel.title;
       Plotly.react(chart, traces(panel, paper.panels[i]), layout(panel, view.panels[i - 1]), { displayModeBar: false, responsive: true });
     });
   }
