@@ -8,7 +8,16 @@ import pandas as pd
 
 from rumacro.numerics import kalman
 from rumacro.polbin2014.floating import CRISES, FLOAT, HISTORY, Replays
-from rumacro.polbin2014.forecasts import ALL, AR, FEWEST_QUARTERS, FLOATING, MANAGED, VAR, Comparison
+from rumacro.polbin2014.forecasts import (
+    ALL,
+    AR,
+    FEWEST_QUARTERS,
+    FLOATING,
+    MANAGED,
+    NO_CHANGE,
+    VAR,
+    Comparison,
+)
 from rumacro.polbin2014.model import OBSERVABLES, SHOCKS, as_array, as_vector, label, state_space_quickly
 from rumacro.polbin2014.parameters import Parameters
 from rumacro.polbin2014.scoring import batch_error
@@ -81,13 +90,13 @@ def _on_forecasts(scores: pd.DataFrame) -> str:
     against_ar = scores.xs(FLOATING).xs(AR)
     _, low, high = against_ar.loc[ALL].to_numpy()
     verdict = "fails" if low > 1 else "survives" if high < 1 else "is not shown to fail"
-    before = f", from {ratio(MANAGED, AR)} before it," if MANAGED in periods else ""
+    before = f" (before the float, {ratio(MANAGED, AR)})" if MANAGED in periods else ""
     by_series = against_ar["ratio"].drop(ALL)
     return (
         f"**As a forecaster the model {verdict} under the float**: its errors are {ratio(FLOATING, AR)} "
-        f"times an AR(1)'s{before} and {ratio(FLOATING, VAR)} times a VAR's; against the AR(1) it does worst "
-        f"for {label(str(by_series.idxmax()))} ({by_series.max():.1f}) and best for "
-        f"{label(str(by_series.idxmin()))} ({by_series.min():.1f})."
+        f"times an AR(1)'s{before}, {ratio(FLOATING, VAR)} times a VAR's and {ratio(FLOATING, NO_CHANGE)} "
+        f"times those of no change; against the AR(1) it does worst for {label(str(by_series.idxmax()))} "
+        f"({by_series.max():.1f}) and best for {label(str(by_series.idxmin()))} ({by_series.min():.1f})."
     )
 
 
@@ -121,7 +130,7 @@ def _on_replays(replays: Replays) -> str:
         peaks.append(f"{rate.xs(HISTORY).median().max():.0f}")
     dropped = f"; {replays.refused:.1%} of the draws have no unique solution and are left out"
     return (
-        f"In the model a float {' and '.join(clauses)}, with the rouble down by up to {' and '.join(falls)} "
-        f"log points, against a history whose interest rate the model puts up to {' and '.join(peaks)} "
-        f"points above trend{dropped if replays.refused else ''}."
+        f"With the other parameters held, our float {' and '.join(clauses)}, with the rouble down by up to "
+        f"{' and '.join(falls)} log points, against a history whose annual interest rate the model puts up "
+        f"to {' and '.join(peaks)} points above trend{dropped if replays.refused else ''}."
     )
