@@ -47,8 +47,8 @@ def _year(trials: Trials, years: Years) -> str:
         f"net of trend, the best case, {_REGIMES[best]}, scores {points[best]:g} of {len(OUTCOMES)} "
         f"({right_size(predicted, happened).sum()} of the right size), "
         + (f"misses {_listed(wrong)}, " if wrong else "")
-        + f"and fits under {shares[best]:.0%} of all {len(every_mapping()):,} mappings"
-        + (f", so the fit {survival}" if len(fitting) else "")
+        + f"and fits in {shares[best]:.0%} of all {len(every_mapping()):,} mappings"
+        + (f", so the fit {survival} them" if len(fitting) else "")
         + (f"; there is no equilibrium for {unsolved}." if unsolved else ".")
     )
 
