@@ -1,6 +1,6 @@
 PYTHON ?= python3
 SEED ?= 1
-PAPERS := $(basename $(notdir $(wildcard notebooks/*.ipynb)))
+PAPERS := $(basename $(notdir $(wildcard data/published/findings/*.csv)))
 # Relative, so that a space in the checkout's path does no harm.
 BIN := .venv/bin
 READY := .venv/.installed

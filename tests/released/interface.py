@@ -77,6 +77,8 @@ def commands():
 def make_targets(makefile):
     text = makefile.read_text(encoding="utf-8")
     [papers], [targets] = (re.findall(rf"^{name} ?:=? (.+)", text, re.M) for name in ("PAPERS", r"\.PHONY"))
-    if "wildcard notebooks" in papers:
-        papers = " ".join(notebook.stem for notebook in makefile.parent.glob("notebooks/*.ipynb"))
+    if "wildcard" in papers:
+        papers = " ".join(
+            file.stem for file in makefile.parent.glob(re.findall(r"wildcard ([^)]+)", papers)[0])
+        )
     return targets.replace("$(PAPERS)", papers).split()
