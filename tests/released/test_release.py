@@ -15,7 +15,6 @@ import pytest
 from rumacro import paths
 from rumacro.cli import main
 from rumacro.datasets import load_statistics
-from rumacro.papers import PAPERS
 from rumacro.report.folder import read_table
 from rumacro.runner import cells, parameters
 from rumacro.runner.plan import make_plan
@@ -26,6 +25,7 @@ from tests.support import ROOT, snapshot
 
 RELEASE = Path(__file__).with_name("3f89358")
 OFFERED = json.loads(RELEASE.with_suffix(".json").read_text())
+PAPERS = ("styrin2024", "eliseev2021", "polbin2014", "ponomareva2012")
 each_paper = pytest.mark.parametrize("paper", PAPERS)
 
 
@@ -171,6 +171,7 @@ def test_its_template_is_read_when_filled_in(release):
     file.write_text(heading + table.to_csv(lineterminator="\n"), encoding="utf-8")
 
     read = load_statistics(folder)
+    assert read.unused == ()
     assert read.replaced == {"neer": "monthly.csv", file.stem: file.name}
     pd.testing.assert_series_equal(read.series("neer").dropna(), neer)
     pd.testing.assert_frame_equal(read.regional(file.stem).reindex(wages.index), wages, check_names=False)

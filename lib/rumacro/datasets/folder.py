@@ -19,7 +19,7 @@ from rumacro.datasets.readers.series import find_series
 from rumacro.datasets.readers.table import Table, listed, unread_sheets, warn
 from rumacro.datasets.readers.text import skeleton
 from rumacro.datasets.readers.timeline import FREQUENCY_WORDS
-from rumacro.datasets.template import template_files
+from rumacro.datasets.template import is_untouched, template_files
 from rumacro.errors import DataError
 from rumacro.paths import DATA
 
@@ -118,12 +118,7 @@ def _table_files(folder: Path) -> list[Path]:
 def _filled(folder: Path, files: list[Path]) -> list[Path]:
     """The files less those of the template that the user has not touched."""
     empty = template_files()
-
-    def is_untouched(path: Path) -> bool:
-        content = empty.get(path.name)
-        return content is not None and path.stat().st_size == len(content) and path.read_bytes() == content
-
-    filled = [path for path in files if not is_untouched(path)]
+    filled = [path for path in files if not (path.name in empty and is_untouched(path, empty[path.name]))]
     if files and not filled:
         raise DataError(f"{folder} holds only the empty template. Fill in at least one series.")
     return filled

@@ -38,6 +38,18 @@ def template_files() -> dict[str, bytes]:
     return files
 
 
+def is_untouched(file: Path, empty: bytes) -> bool:
+    """Whether a file is this part of the template, or that of an earlier release, which had fewer columns."""
+    if file.stat().st_size > len(empty):
+        return False
+    theirs, ours = (
+        list(csv.reader(content.decode(errors="replace").splitlines()))
+        for content in (file.read_bytes(), empty)
+    )
+    kept = [ours[0].index(name) for name in theirs[0] if name in ours[0]] if theirs else []
+    return theirs == ours or (len(kept) > 1 and theirs == [[row[at] for at in kept] for row in ours])
+
+
 def _tables() -> dict[str, list[list[object]]]:
     entries = catalogue.shipped_entries() | catalogue.OPTIONAL
     regions = geography.regions().name_en
