@@ -12,6 +12,7 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
+from joblib.externals.loky import get_reusable_executor
 from numba.core.errors import NumbaPerformanceWarning
 from numpy.typing import ArrayLike
 
@@ -32,6 +33,8 @@ def compile_model(build: Callable[[], Any]) -> Any:
     PyTensor's C back end is switched off meanwhile: it would serve only for set-up code that runs once,
     and results must not depend on whether the machine has a C compiler.
     """
+    # Idle workers of earlier tasks hold 400 MB each, and nutpie needs none. Later tasks start new ones.
+    get_reusable_executor(reuse=True).shutdown()
     with (
         # With fast math, the last digit of a sum can depend on which parts came from the cache.
         pytensor.config.change_flags(cxx="", numba__fastmath=False),
