@@ -8,9 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rumacro.datasets import load_statistics
 from rumacro.errors import DataError, ModelError, ParameterError
 from rumacro.numerics import kalman
-from rumacro.polbin2014 import Parameters, analysis, floating, model, since
+from rumacro.polbin2014 import Parameters, analysis, floating, model, since, wording
 from rumacro.polbin2014.equations import (
     IN_LEVELS,
     Shocks,
@@ -30,6 +31,10 @@ P = Parameters(psi_u=0.8, gamma_d=0.3, gamma_m=0.2)
 RULE = TaylorRule(1.8, 0.2, 0.6)
 CRISIS = ("2008Q4", "2009Q4")
 SMOOTHED = kalman.smooth(model.state_space(P), model.as_array(FROZEN))
+
+
+def worded(replays):
+    return wording._on_replays(replays, since.realism(replays, load_statistics()))
 
 
 @pytest.mark.parametrize("span", [CRISIS, ("1995Q2", "2012Q4")])
@@ -126,14 +131,14 @@ def test_draws_without_a_unique_solution_are_counted_and_left_out():
     with pytest.raises(ModelError, match="fulfil themselves"):
         floating.replay(flexible, FROZEN, borderline, *CRISIS)
     some = floating.replay_crises([Parameters(), flexible], FROZEN, borderline)
-    assert len(some.gains()) == 1 and "50.0% of the draws" in since._on_replays(some)
-    assert "no unique stable" in since._on_replays(floating.replay_crises([flexible], FROZEN, borderline))
+    assert len(some.gains()) == 1 and "50.0% of the draws" in worded(some)
+    assert "no unique stable" in worded(floating.replay_crises([flexible], FROZEN, borderline))
 
 
 def test_a_replay_needs_its_quarters():
     with pytest.raises(DataError, match="2014Q4 to 2015Q4"):
         floating.replay(P, FROZEN, RULE, "2014Q4", "2015Q4")
-    assert "nothing is replayed" in since._on_replays(floating.replay_crises([P], FROZEN[:"2009Q3"], RULE))
+    assert "no managed crisis" in worded(floating.replay_crises([P], FROZEN[:"2009Q3"], RULE))
 
 
 def test_a_recessions_shocks_are_those_of_the_historical_decomposition():
@@ -142,3 +147,13 @@ def test_a_recessions_shocks_are_those_of_the_historical_decomposition():
     change = (parts.loc["2009"].mean() - parts.loc["2008"].mean()).drop("initial_state").rename(model.label)
     assert list(found.index.unique(0)) == [2009]
     np.testing.assert_allclose(found[2009][change.index], change, atol=1e-8)
+
+
+def test_the_replayed_rate_is_set_beside_the_interbank_one():
+    statistics = load_statistics()
+    found = since.realism(floating.replay_crises([P], FROZEN, RULE), statistics).iloc[0]
+    rate = floating.replay(P, FROZEN, managed_rouble, *CRISIS)["interest_rate"]
+    monthly = statistics.series("interbank_rate")
+    assert found["model", since.RATE] == pytest.approx(rate["2009Q1"] - rate["2008Q3"])
+    rise = monthly["2009-01":"2009-03"].mean() - monthly["2008-07":"2008-09"].mean()
+    assert found["data", since.RATE] == pytest.approx(rise)

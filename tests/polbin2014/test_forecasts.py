@@ -9,7 +9,7 @@ from statsmodels.tsa.api import VAR, AutoReg
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from rumacro.datasets import load_statistics
-from rumacro.polbin2014 import Parameters, data, floating, forecasts, model, since, vintages
+from rumacro.polbin2014 import Parameters, data, floating, forecasts, model, since, vintages, wording
 from rumacro.polbin2014.estimation import Estimate, Problem, Search
 from rumacro.polbin2014.specifications import Specification
 from tests.numerics.statsmodels_filter import in_statsmodels
@@ -29,13 +29,13 @@ def build(statistics, end=data.END):
     return vintages.build(statistics, data.START, end, RECIPE)
 
 
-def compared(known):
+def compared(known, how=forecasts.compare):
     """With a posterior whose draws are all the prior means."""
     specification = Specification()
     search = Search(Problem(specification, known.each[0].cycles), [])
     draws = pd.DataFrame([specification.prior_means] * 40)
     estimate = type("Frozen", (Estimate,), {"draws": draws})(search, np.empty(0), {})
-    return forecasts.compare(estimate, known)
+    return how(estimate, known)
 
 
 @pytest.fixture(scope="module")
@@ -104,7 +104,9 @@ def test_a_short_sample_gives_sentences(short):
     )
     contest = compared(short)
     replays = floating.replay_crises([P], short.latest, floating.TaylorRule())
-    answer = since.answer(contest, since.recessions([P], short.latest), replays)
+    variants, _ = compared(short, forecasts.variants)
+    shocks, realism = since.recessions([P], short.latest), since.realism(replays, STATISTICS)
+    answer = wording.since_the_paper(contest.table, variants, shocks, replays, realism)
     assert contest.table.empty and "cannot be judged" in answer and "does not cover 2015 or 2020" in answer
 
 
@@ -112,7 +114,7 @@ def test_a_gap_ends_the_sample():
     exports = STATISTICS.series("goods_exports_usd")
     known = build(changed(goods_exports_usd=exports.mask(exports.index == "2013Q1")))
     assert known.ending.startswith("The sample ends in 2012Q4.") and "2013Q1" in known.ending
-    assert compared(known).table.empty
+    assert compared(known).table.empty and forecasts.FLOATING not in compared(known, forecasts.variants)[0]
 
 
 def test_a_wage_that_cannot_be_joined_ends_the_sample_and_says_so():
@@ -129,9 +131,7 @@ def test_longer_accounts_extend_the_sample(tmp_path):
     assert build(load_statistics(tmp_path), str(last - 1)).latest.index[-1] == last
 
 
-@pytest.mark.parametrize(
-    ("size", "verdict"), [(2, "model fails"), (0.5, "survives"), (1, "not shown to fail")]
-)
+@pytest.mark.parametrize(("size", "verdict"), [(2, "model fails"), (0.5, "passes"), (1, "not shown to fail")])
 def test_the_verdict_follows_the_errors(size, verdict):
     columns = pd.MultiIndex.from_product([["model", *forecasts.RIVALS], model.ENDOGENOUS])
     quarters = pd.period_range("2013Q1", "2021Q3", freq="Q")
@@ -139,5 +139,30 @@ def test_the_verdict_follows_the_errors(size, verdict):
     missed["model"] = size * missed["AR(1)"].to_numpy()[:, ::-1]
     table = forecasts._pooled(missed)
     assert list(table["quarters"]) == [7, 28, 21] and table.loc["floating", "AR(1)"] == pytest.approx(size)
-    groups = {"output": slice(1), forecasts.ALL: slice(None)}
-    assert verdict in since._on_forecasts(forecasts._scores(missed, groups))
+    variants = pd.DataFrame(1.0, [forecasts.CARRIED], ["floating", "floating: 5%", "floating: 95%"])
+    assert verdict in wording._on_forecasts(table, variants)
+
+
+def test_the_variants_are_those_of_statsmodels_filter(short):
+    table, first = compared(short, forecasts.variants)[0][forecasts.EARLIER], short.each[0]
+    system = model.state_space(Specification().parameters(Specification().prior_means.to_dict()))
+    slopes = [
+        AutoReg(first.cycles[name].to_numpy(), 1, trend="n").fit().params[0] for name in model.ENDOGENOUS
+    ]
+
+    def score(ours, theirs):
+        return np.exp(np.log(np.square(ours).mean(axis=0) / np.square(theirs).mean(axis=0)).mean() / 2)
+
+    final = short.latest.to_numpy()
+    missed = in_statsmodels(system, final).filter().forecasts_error.T[24:72, :6]
+    assert table["two-sided trend"] == pytest.approx(
+        score(missed, final[24:72, :6] - slopes * final[23:71, :6])
+    )
+
+    growth, kept = 100 * first.levels.pct_change().to_numpy()[24:, :6], []
+    for length in range(24, 72):
+        past = vintages.Vintage(first.levels[:length], data.cycles(first.levels[:length], RECIPE), RECIPE)
+        smoothed = in_statsmodels(system, np.vstack([past.cycles, np.full(8, np.nan)])).smooth()
+        step = np.diff(smoothed.smoothed_forecasts[:6, -2:]).ravel()
+        kept.append(past.growth_at(past.cycles.to_numpy()[-1, :6] + step))
+    assert table["residual kept, against no change"] == pytest.approx(score(growth - kept, growth))

@@ -75,3 +75,22 @@ def series_checks(levels: pd.DataFrame, statistics: Statistics, recipe: Recipe) 
     for year in ours.index.intersection(RECESSIONS):
         table[f"{year}: ours"], table[f"{year}: official"] = ours.loc[year], official.loc[year]
     return table.loc[list(AGAINST)].rename(index=label).rename_axis("series")
+
+
+def late_quarters(statistics: Statistics) -> pd.DataFrame:
+    """The OECD's adjusted series around the pandemic, against Rosstat's unadjusted ones, in per cent."""
+    source = Source(statistics, Recipe(), None)
+    volume, value = source.official("hh_npish_consumption")
+    compared = {
+        "prices on the quarter: OECD": (value / volume, 1),
+        "prices on the quarter: Rosstat": (
+            quarterly_means((statistics.series("cpi_mom") / 100).cumprod()),
+            1,
+        ),
+        "GDP on the year: OECD": (source.quarterly("gdp_real_sa"), 4),
+        "GDP on the year: Rosstat": (source.quarterly("gdp_real_2021_prices"), 4),
+    }
+    growth = pd.DataFrame({name: 100 * (x / x.shift(lag) - 1) for name, (x, lag) in compared.items()})
+    return (
+        growth.reindex(pd.period_range("2018Q3", "2021Q3", freq="Q")).rename(index=str).rename_axis("quarter")
+    )

@@ -17,6 +17,7 @@ from rumacro.polbin2014.parameters import Parameters
 from rumacro.polbin2014.specifications import Specification
 
 CHAINS = 4
+BATCHES = 20  # of consecutive draws, for Monte Carlo errors
 MAX_LEGS = 10
 _WARM_UP = 400
 

@@ -1,6 +1,6 @@
 """One-quarter forecasts of the model, with its parameters frozen, against simple rivals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,22 +8,29 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from rumacro.numerics import kalman
-from rumacro.polbin2014.estimation import Estimate
+from rumacro.numerics.batches import batch_error
+from rumacro.polbin2014 import data
+from rumacro.polbin2014.estimation import BATCHES, Estimate
 from rumacro.polbin2014.model import ENDOGENOUS, OBSERVABLES, as_array, as_vector, state_space_quickly
 from rumacro.polbin2014.parameters import Parameters
-from rumacro.polbin2014.scoring import BATCHES, batch_error
-from rumacro.polbin2014.vintages import Vintages
+from rumacro.polbin2014.vintages import Vintage, Vintages
 
-__all__ = ["Comparison", "compare", "error_ratio", "errors"]
+__all__ = ["Comparison", "compare", "error_ratio", "errors", "variants"]
 
 AR, VAR, NO_CHANGE = RIVALS = ("AR(1)", "VAR(1)", "no change")
 ALL = "all six"
 MANAGED, FLOATING, CALM = "managed", "floating", "floating, to 2019"
 PERIODS = {MANAGED: slice(None, "2014Q3"), FLOATING: slice("2014Q4", None), CALM: slice("2014Q4", "2019Q4")}
+EARLIER, SOUND = (
+    "earlier",
+    "floating, to 2019Q1",
+)  # after which the OECD's volumes fail `checks.late_quarters`
+AS_FIXED, CARRIED = "as fixed in advance", "residual kept"
 FEWEST_QUARTERS = 5
 
 _BLOCKS = 4
 _STATISTICS = ["ratio", "5%", "95%"]
+_ENDS = ("", ": 5%", ": 95%")
 _ALL = {ALL: slice(None)}
 
 
@@ -42,16 +49,64 @@ class Comparison:
 
 def compare(estimate: Estimate, known: Vintages) -> Comparison:
     """The model at its posterior mean, against rivals that are fitted to the same sample."""
-    specification, sample, _ = estimate.search.problem
+    sample = estimate.search.problem.observables
     missed = errors(estimate.mean, sample, known)
     scores = _scores(missed, {name: slice(i, i + 1) for i, name in enumerate(ENDOGENOUS)} | _ALL)
     table, batches = _pooled(missed), []
-    for draws in np.array_split(estimate.draws.to_numpy(), BATCHES):
-        p = specification.parameters(dict(zip(specification.prior.names, draws.mean(axis=0), strict=True)))
+    for p in _batch_means(estimate):
         again = missed.copy()
-        again["model"] = _errors(_by_model(p, known), known)
+        again["model"] = _errors(_by_model(p, _cycles(known))[0], known)
         batches.append(_pooled(again).to_numpy(float))
     return Comparison(missed, scores, table, pd.DataFrame(batch_error(np.array(batches)), *table.axes))
+
+
+def variants(estimate: Estimate, known: Vintages) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The score under other designs, chosen after we had seen it, and its Monte Carlo errors.
+
+    Rows are designs, and columns periods with their intervals. `EARLIER` has the quarters of the first
+    vintage, each detrended on its own past but adjusted and estimated with hindsight. A residual is the
+    last quarter's smoothed measurement error, which the model expects to vanish at once.
+    """
+    sample, (first, *_) = estimate.search.problem.observables, known.each
+    pasts = [first.levels.iloc[:length] for length in range(data.MIN_QUARTERS, len(first.levels))]
+    earlier = [Vintage(levels, data.cycles(levels, first.recipe), first.recipe) for levels in pasts]
+    known = replace(known, each=[*earlier, *known.each])
+    cycles, final, values = _cycles(known), as_array(known.latest), as_array(sample)
+    revised = [final[: len(one)] for one in cycles]
+    outcomes = final[len(cycles[0]) :, : len(ENDOGENOUS)]
+    rivals, slopes = errors(estimate.mean, sample, known), _rivals(sample)[AR]
+    by_ar, by_no_change = rivals[AR].to_numpy(), rivals[NO_CHANGE].to_numpy()
+    by_revised_ar = outcomes - final[len(cycles[0]) - 1 : -1] @ slopes.T
+
+    later, floating = rivals.index > first.levels.index[-1], rivals.index >= PERIODS[FLOATING].start
+    periods = {EARLIER: ~later, MANAGED: later & ~floating, FLOATING: later & floating}
+    periods[SOUND] = periods[FLOATING] & (rivals.index <= "2019Q1")
+    periods = {name: rows for name, rows in periods.items() if rows.sum() >= FEWEST_QUARTERS}
+
+    def scores(p: Parameters) -> pd.DataFrame:
+        forecast, residual = _by_model(p, cycles)
+        gaps = values - kalman.smooth_quickly(state_space_quickly(as_vector(p)), values).fitted
+        gaps = gaps[:, : len(ENDOGENOUS)]
+        persistence = (gaps[1:] * gaps[:-1]).sum(axis=0) / (gaps[:-1] ** 2).sum(axis=0)
+        plain, fading, kept = (
+            _errors(forecast + x * residual, known).to_numpy() for x in (0, persistence, 1)
+        )
+        designs = {
+            AS_FIXED: (plain, by_ar),
+            "two-sided trend": (outcomes - _by_model(p, revised)[0][:-1], by_revised_ar),
+            "residual fades as in the sample": (fading, by_ar),
+            CARRIED: (kept, by_ar),
+            f"{CARRIED}, against {NO_CHANGE}": (kept, by_no_change),
+        }
+        rows = [
+            [x for rows in periods.values() for x in error_ratio(ours[rows], theirs[rows])]
+            for ours, theirs in designs.values()
+        ]
+        columns = [f"{period}{end}" for period in periods for end in _ENDS]
+        return pd.DataFrame(rows, pd.Index(designs, name="design"), columns, dtype=float)
+
+    table = scores(estimate.mean)
+    return table, pd.DataFrame(batch_error([scores(p) for p in _batch_means(estimate)]), *table.axes)
 
 
 def errors(p: Parameters, sample: pd.DataFrame, known: Vintages) -> pd.DataFrame:
@@ -60,7 +115,7 @@ def errors(p: Parameters, sample: pd.DataFrame, known: Vintages) -> pd.DataFrame
     Growth is that of the first vintage to have the quarter. The rivals are fitted to the cycles `sample`.
     """
     last = np.array([as_array(vintage.cycles)[-1] for vintage in known.each])
-    cycles = {"model": _by_model(p, known)} | {
+    cycles = {"model": _by_model(p, _cycles(known))[0]} | {
         name: last @ slopes.T for name, slopes in _rivals(sample).items()
     }
     missed = {name: _errors(forecast, known) for name, forecast in cycles.items()}
@@ -85,11 +140,23 @@ def error_ratio(ours: np.ndarray, theirs: np.ndarray) -> tuple[float, float, flo
     return np.exp(log_ratio), np.exp(log_ratio - reach), np.exp(log_ratio + reach)
 
 
-def _by_model(p: Parameters, known: Vintages) -> np.ndarray:
-    """Next quarter's cycles from each vintage: the smoothed value of a quarter without data."""
-    model, unseen = state_space_quickly(as_vector(p)), np.full(len(OBSERVABLES), np.nan)
-    samples = (np.vstack([as_array(vintage.cycles), unseen]) for vintage in known.each)
-    return np.array([kalman.smooth_quickly(model, one).fitted[-1, : len(ENDOGENOUS)] for one in samples])
+def _batch_means(estimate: Estimate) -> list[Parameters]:
+    specification = estimate.search.problem.specification
+    means = (draws.mean(axis=0) for draws in np.array_split(estimate.draws.to_numpy(), BATCHES))
+    return [specification.parameters(dict(zip(specification.prior.names, x, strict=True))) for x in means]
+
+
+def _cycles(known: Vintages) -> list[np.ndarray]:
+    return [as_array(vintage.cycles) for vintage in known.each]
+
+
+def _by_model(p: Parameters, samples: list[np.ndarray]) -> np.ndarray:
+    """Next quarter's cycles, smoothed as a quarter without data, and the last residuals: a row a sample."""
+    model, unseen, rows = state_space_quickly(as_vector(p)), np.full(len(OBSERVABLES), np.nan), []
+    for sample in samples:
+        last, following = kalman.smooth_quickly(model, np.vstack([sample, unseen])).fitted[-2:]
+        rows.append([following, sample[-1] - last])
+    return np.swapaxes(rows, 0, 1)[..., : len(ENDOGENOUS)]
 
 
 def _rivals(sample: pd.DataFrame) -> dict[str, np.ndarray]:
@@ -132,7 +199,7 @@ def _scores(missed: pd.DataFrame, groups: dict[str, slice]) -> pd.DataFrame:
 
 def _pooled(missed: pd.DataFrame) -> pd.DataFrame:
     periods, scores = _periods(missed), _scores(missed, _ALL).to_numpy(float)
-    columns = [f"{rival}{end}" for rival in RIVALS for end in ("", ": 5%", ": 95%")]
+    columns = [f"{rival}{end}" for rival in RIVALS for end in _ENDS]
     table = pd.DataFrame(scores.reshape(-1, len(columns)), pd.Index(periods, name="rouble"), columns)
     table.insert(0, "quarters", [len(rows) for rows in periods.values()])
     return table

@@ -1,4 +1,4 @@
-"""What the years after the paper say: the shocks behind two recessions, and the section's answer."""
+"""What the years after the paper say: the shocks behind two recessions, and how real the replay is."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,25 +6,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from rumacro.datasets import Statistics
 from rumacro.numerics import kalman
+from rumacro.numerics.batches import batch_error
+from rumacro.polbin2014.accounts import quarterly_means
 from rumacro.polbin2014.floating import CRISES, FLOAT, HISTORY, Replays
-from rumacro.polbin2014.forecasts import (
-    ALL,
-    AR,
-    FEWEST_QUARTERS,
-    FLOATING,
-    MANAGED,
-    NO_CHANGE,
-    VAR,
-    Comparison,
-)
 from rumacro.polbin2014.model import OBSERVABLES, SHOCKS, as_array, as_vector, label, state_space_quickly
 from rumacro.polbin2014.parameters import Parameters
-from rumacro.polbin2014.scoring import batch_error
 
-__all__ = ["Bands", "answer", "bands", "recessions"]
+__all__ = ["Bands", "bands", "deepest_fall", "realism", "recessions"]
 
 YEARS = (2015, 2020)
+RATE, ROUBLE = "rise of the interest rate in 2008–09", "fall of the floating rouble in 2014–15"
 _BATCHES = 10  # few, so that each has draws enough for a 5% quantile
 
 
@@ -54,6 +47,30 @@ def recessions(
     return pd.DataFrame(rows, columns=pd.MultiIndex.from_product([list(changes), sources]))
 
 
+def realism(replays: Replays, statistics: Statistics) -> pd.DataFrame:
+    """Two things that the replay says and the statistics can check, in points: draws by (source, thing).
+
+    The rate, at its peak, is that of the model's history and the interbank one. The rouble, at its lowest,
+    is that of our float and of the real one.
+    """
+    found, (first, second) = {}, map(replays.paths.get, CRISES)
+    if first is not None:
+        rate = first.xs(HISTORY)["interest_rate"].unstack()
+        actual = quarterly_means(statistics.series("interbank_rate")).reindex(rate.columns)
+        found["model", RATE] = rate.max(axis="columns") - rate.iloc[:, 0]
+        found["data", RATE] = actual.max() - actual.iloc[0]
+    if second is not None:
+        found["model", ROUBLE], found["data", ROUBLE] = (
+            deepest_fall(second, bank) for bank in (FLOAT, HISTORY)
+        )
+    return pd.DataFrame(found)
+
+
+def deepest_fall(paths: pd.DataFrame, bank: str) -> pd.Series:
+    """Of the rouble in one crisis of `Replays`, in log points, by draw."""
+    return paths.xs(bank)["depreciation"].unstack().iloc[:, 1:].cumsum(axis="columns").max(axis="columns")
+
+
 def bands(draws: pd.DataFrame) -> Bands:
     """From draws by (column, row) of the table."""
     if draws.empty:
@@ -72,65 +89,3 @@ def bands(draws: pd.DataFrame) -> Bands:
     if len(values) >= _BATCHES:
         errors = batch_error([statistics(batch) for batch in np.array_split(values, _BATCHES)])
     return Bands(laid_out(whole), laid_out(errors))
-
-
-def answer(comparison: Comparison, shocks: pd.DataFrame, replays: Replays) -> str:
-    """One sentence each for the forecasts, for `recessions` and for the replay."""
-    return " ".join([_on_forecasts(comparison.scores), _on_shocks(shocks), _on_replays(replays)])
-
-
-def _on_forecasts(scores: pd.DataFrame) -> str:
-    periods = scores.index.unique("period")
-    if FLOATING not in periods:
-        return f"**The forecasts cannot be judged** on fewer than {FEWEST_QUARTERS} new floating quarters."
-
-    def ratio(period: str, rival: str) -> str:
-        return "{:.2f} [{:.2f}, {:.2f}]".format(*scores.loc[[(period, rival, ALL)]].iloc[0])
-
-    against_ar = scores.xs(FLOATING).xs(AR)
-    _, low, high = against_ar.loc[ALL].to_numpy()
-    verdict = "fails" if low > 1 else "survives" if high < 1 else "is not shown to fail"
-    before = f" (before the float, {ratio(MANAGED, AR)})" if MANAGED in periods else ""
-    by_series = against_ar["ratio"].drop(ALL)
-    return (
-        f"**As a forecaster the model {verdict} under the float**: its errors are {ratio(FLOATING, AR)} "
-        f"times an AR(1)'s{before}, {ratio(FLOATING, VAR)} times a VAR's and {ratio(FLOATING, NO_CHANGE)} "
-        f"times those of no change; against the AR(1) it does worst for {label(str(by_series.idxmax()))} "
-        f"({by_series.max():.1f}) and best for {label(str(by_series.idxmin()))} ({by_series.min():.1f})."
-    )
-
-
-def _on_shocks(shocks: pd.DataFrame) -> str:
-    if shocks.empty:
-        return f"The sample does not cover {' or '.join(map(str, YEARS))} with the year before."
-    clauses = []
-    for year in shocks.columns.unique(0):
-        means = shocks[year].mean()
-        parts = means[list(map(label, SHOCKS))]
-        first, *others = parts.abs().nlargest(3).index
-        named = [first, *(name for name in others if abs(parts[name]) > abs(parts[first]) / 2)]
-        sources = ", ".join(f"{name} {parts[name]:+.1f}" for name in parts[named].sort_values().index)
-        clauses.append(f"{means['data']:+.1f} points in {year} (chiefly {sources})")
-    return f"Output's cycle moves by {' and '.join(clauses)}."
-
-
-def _on_replays(replays: Replays) -> str:
-    if replays.refused == 1:
-        return replays.rule.refusal()
-    if not replays.paths:
-        return f"The sample covers neither {' nor '.join(CRISES)}, so nothing is replayed."
-    clauses, falls, peaks, gains = [], [], [], replays.gains()
-    for crisis, paths in replays.paths.items():
-        gain = gains[crisis][HISTORY]
-        low, high = gain.quantile([0.05, 0.95])
-        verb = "cushions" if low > 0 else "deepens" if high < 0 else "has no clear effect on"
-        clauses.append(f"{verb} {crisis} ({gain.mean():+.1f} [{low:.1f}, {high:.1f}] points of output)")
-        rouble, rate = (paths[name].unstack().iloc[:, 1:] for name in ("depreciation", "interest_rate"))
-        falls.append(f"{rouble.xs(FLOAT).cumsum(axis='columns').median().max():.0f}")
-        peaks.append(f"{rate.xs(HISTORY).median().max():.0f}")
-    dropped = f"; {replays.refused:.1%} of the draws have no unique solution and are left out"
-    return (
-        f"With the other parameters held, our float {' and '.join(clauses)}, with the rouble down by up to "
-        f"{' and '.join(falls)} log points, against a history whose annual interest rate the model puts up "
-        f"to {' and '.join(peaks)} points above trend{dropped if replays.refused else ''}."
-    )
