@@ -17,6 +17,7 @@ from rumacro.styrin2024 import Parameters, figures, solve, years
 from rumacro.styrin2024.answer import which_restrictions_fit
 from rumacro.styrin2024.equilibrium import find_equilibrium
 from rumacro.styrin2024.mappings import REGIMES, Episode, Mapping, changes, every_mapping
+from rumacro.styrin2024.sequence import points_over_two_years
 from rumacro.styrin2024.signs import Trials, agreement, chance_of_a_coin, right_size
 from rumacro.styrin2024.years import Record, yearly
 from tests.runner.in_process import run_styrin
@@ -182,6 +183,7 @@ def test_statistics_that_cover_no_year_give_a_sentence(tmp_path, file, name, kep
     trials = Trials(TIGHTEST, own_record(tmp_path, **{name: kept(shipped(file)[name].dropna())}))
     assert reason in which_restrictions_fit(trials)
     assert trials.summary().empty
+    assert points_over_two_years(TIGHTEST, trials.record).empty
     for draw in (figures.beside_the_years, figures.points_by_mapping):
         assert "do not cover" in draw(trials).axes[0].texts[0].get_text()
 
@@ -221,3 +223,25 @@ def test_the_notebook_takes_the_users_statistics(tmp_path):
     prose = " ".join(run_styrin(notebook, tmp_path / "out", data_dir=str(tmp_path)))
     assert "2022 cannot be compared" in prose
     assert "mine.csv" in prose
+
+
+def test_two_years_that_the_model_wrote_fit_their_regime_alone():
+    steady, v = solve(Parameters(x1=1.5)), solve(Parameters(chi=0.4, x1=1.7, x2=1.2))
+    names = ["exports", "imports", "current account", "real wage", "real rouble", "inflation", "key rate"]
+    rows = dict.fromkeys(range(2015, 2022), (1.5, 1.5, 0, steady.w1, steady.e1, 0, 5))
+    rows[2022] = (1.7, v.m1 + 0.2 * v.m1**2, 0.95 * v.b2, v.w1, v.e1, 100 * v.pi1, 100 * v.i1)
+    rows[2023] = (1.2, v.m2, -0.95 * v.b2, v.w2, v.e2, 0, 5)
+    table = pd.DataFrame(rows, names).T.assign(**{"real GDP": 1.0, "rouble": 1.0})
+    points = points_over_two_years(TIGHTEST, Record(table)).loc[[2022, 2023]]
+    # Inflation and the rate are back where they were in 2021, and no change earns half a point.
+    assert list(points["import only"]) == [6, 6, 5]
+    assert (points.sum().drop("import only") < 17).all()
+
+
+def test_with_nothing_to_foresee_the_first_of_two_years_scores_as_it_does_alone():
+    table = RECORD.table.copy()
+    table.loc[2023, "exports"] = table.loc[2021, "exports"] * math.exp(2 * RECORD.trends["real GDP"])
+    moved = changes(TIGHTEST, RECORD, 2022).to_numpy()
+    alone = agreement(moved[1:], moved[0]).sum(axis=1)
+    assert list(points_over_two_years(TIGHTEST, Record(table)).loc[2022, 1, 2021]) == list(alone)
+    assert list(points_over_two_years(TIGHTEST, RECORD).loc[2022, 1, 2021]) != list(alone)

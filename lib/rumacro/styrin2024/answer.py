@@ -39,16 +39,25 @@ def _year(trials: Trials, years: Years) -> str:
     ]
     fitting = points.index[points >= FIT]
     verdict = f"the signs fit {_listed(_REGIMES[one] for one in fitting)}" if len(fitting) else "nothing fits"
-    survival = "survives" if shares[best] >= SURVIVES else "does not survive"
     unsolved = _listed(_REGIMES[one] for one in points.index[points.isna()])
-    exports = f"{trials.exports(years):+.0f}%".replace("-", "−")
+    score = f"{points[best]:g} of {len(OUTCOMES)} ({right_size(predicted, happened).sum()} of the right size)"
+    spread = f"it fits under {shares[best]:.0%} of the mappings"
+    if len(fitting):
+        spread += (
+            f", {'at least' if shares[best] >= SURVIVES else 'short of'} the {SURVIVES:.0%} we asked for"
+        )
+        if len(others := shares.drop(fitting)):
+            spread += f", and the regimes that miss do under {others.max():.0%}"
+            spread += " at most" * bool(others.max())
     return (
-        f"**In {year} {verdict}** under our mapping: with exports {exports} on {LAST_FREE_YEAR} "
-        f"net of trend, the best case, {_REGIMES[best]}, scores {points[best]:g} of {len(OUTCOMES)} "
-        f"({right_size(predicted, happened).sum()} of the right size), "
-        + (f"misses {_listed(wrong)}, " if wrong else "")
-        + f"and fits in {shares[best]:.0%} of all {len(every_mapping()):,} mappings"
-        + (f", so the fit {survival} them" if len(fitting) else "")
+        f"**In {year} {verdict}:** "
+        + (f"{_REGIMES[best]} scores {score}" if len(fitting) else f"the best score is {score}")
+        + (f" and misses {_listed(wrong)}" if wrong and len(fitting) else "")
+        + (
+            f"; {spread}"
+            if len(fitting)
+            else f", and no regime fits under more than {shares.max():.0%} of the mappings"
+        )
         + (f"; there is no equilibrium for {unsolved}." if unsolved else ".")
     )
 

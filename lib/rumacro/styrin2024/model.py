@@ -1,7 +1,7 @@
 """The two-period economy: its parameters and the equilibrium conditions (7)–(26) of Appendix A.2."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from rumacro.validation import check_fields, within
@@ -36,6 +36,16 @@ class Parameters:
     @property
     def markup(self) -> float:
         return self.epsilon / (self.epsilon - 1)
+
+
+def regimes(p: Parameters) -> dict[str, Parameters]:
+    """The economy with neither of the restrictions of `p`, with each alone, and with both."""
+    return {
+        "no restrictions": replace(p, kappa=0, chi=0),
+        "financial only": replace(p, chi=0),
+        "import only": replace(p, kappa=0),
+        "both": p,
+    }
 
 
 class Equilibrium(NamedTuple):
