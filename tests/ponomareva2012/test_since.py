@@ -99,5 +99,6 @@ def test_the_table_and_the_figure_take_any_runs():
     frame, errors = since.compared(runs)
     assert list(frame["2020 onward, median"]) == pytest.approx([8, 6], abs=0.02)
     assert list(frame["divergences"]) == [3, 3]
+    assert since.bracketed(frame).loc["main", "2023Q2"] == "8.0 [7.8, 8.2]"
     assert list(errors) == list(frame)
     assert len(figures.trend_today(runs, [12, 13], None).axes) == 2

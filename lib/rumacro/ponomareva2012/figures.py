@@ -203,7 +203,8 @@ def trend_today(trends: dict[str, since.Trend], paper: list[float], var: FirstSt
             label="its VAR, firm prior",
         )
     whole.set(title="Trend consumer price inflation", ylim=(-2, 30))
-    for colour, (name, run) in zip(PALETTE, trends.items(), strict=False):
+    colours = [PALETTE[i] for i in (0, 1, 2, 4, 9)]  # those between are too near orange or grey
+    for colour, (name, run) in zip(colours, trends.items(), strict=False):
         style = {"lw": 2} if run is main else {"lw": 1.2, "label": name}
         _line(runs, run.band()["median"].loc[since.SPIKES[2015][0] - 7 :], color=colour, **style)
     for spike in since.SPIKES.values():

@@ -16,7 +16,7 @@ from rumacro.ponomareva2012.estimation import PER_CENT_A_YEAR, band
 from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.settings import Settings
 
-__all__ = ["Trend", "answer", "compared", "estimate", "inflation", "placebo", "without_spikes"]
+__all__ = ["Trend", "answer", "bracketed", "compared", "estimate", "inflation", "placebo", "without_spikes"]
 
 TARGET, CEILING = 4.0, 5.0  # per cent a year
 START = pd.Period("1999Q1")  # as the paper's estimates do
@@ -144,6 +144,16 @@ def compared(trends: Mapping[str, Trend]) -> tuple[pd.DataFrame, pd.DataFrame]:
 
     divergences = [trend.divergences for trend in trends.values()]
     return table("").assign(divergences=divergences), table("mcse_").assign(divergences=np.nan)
+
+
+def bracketed(table: pd.DataFrame) -> pd.DataFrame:
+    """The table of `compared` for the page, with each interval beside its median."""
+    periods = [name.removesuffix(", median") for name in table.filter(like="median")]
+    cells = {
+        period: ["{:.1f} [{:.1f}, {:.1f}]".format(*row) for row in table.filter(like=period).to_numpy()]
+        for period in periods
+    }
+    return pd.DataFrame(cells, table.index).join(table["divergences"])
 
 
 def answer(trends: Mapping[str, Trend]) -> str:
