@@ -112,3 +112,12 @@ def test_the_verdict_follows_the_data(slope, words):
     samples = {"all years": gap_from(changes, -slope)}
     table, _ = since.compare(samples, ABSORBING.slope, ABSORBING.direct, seed=0, draws=100)
     assert words in since.answer(table, AS_WRITTEN, ABSORBING)
+
+
+def test_leaving_a_window_out_is_the_fit_without_it():
+    changes = samples_with()["since 2019"]
+    each = PROJECTION.without_each(changes, 36)
+    assert len(each) == PROJECTION.fit(changes, 36).windows
+    shorter = PROJECTION.fit(changes.iloc[1:], 36), PROJECTION.fit(changes.iloc[:-1], 36)
+    assert each.iloc[[0, -1]].tolist() == pytest.approx([fit.estimate for fit in shorter])
+    assert {str(each.idxmin()), str(each.idxmax())} == {"2022-03", "2022-04"}

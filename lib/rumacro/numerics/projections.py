@@ -63,6 +63,21 @@ class Projection(NamedTuple):
         horizons = pd.RangeIndex(1, longest + 1, name="horizon")
         return pd.DataFrame([self.fit(changes, horizon) for horizon in horizons], horizons)
 
+    def without_each(self, changes: pd.DataFrame, horizon: int) -> pd.Series:
+        """`fit`'s estimate with each window in turn left out, by the period of that window's impulse.
+
+        A window of high leverage draws the fit to itself, so its residual is small and Newey-West errors
+        miss how much rests on it.
+        """
+        y, x, used = self._design(self._values(changes), horizon)
+        y, x = y[used], x[used]
+        if not self._is_enough(x):
+            return pd.Series(dtype=float)
+        weights = np.linalg.pinv(x)
+        estimates, leverage = weights @ y, np.einsum("ij,ji->i", x, weights)
+        moves = weights[0] * (y - x @ estimates) / (1 - leverage)
+        return pd.Series(estimates[0] - moves, changes.index[self.lags + np.flatnonzero(used)])
+
     def placebo(self, changes: pd.DataFrame, horizon: int, draws: int, rng: np.random.Generator) -> Array:
         """t-statistics of outcomes that do not respond at all, on the true impulse, controls and gaps.
 

@@ -15,6 +15,8 @@ ONE_YEAR, THREE_YEARS = "1 year", "3 years"
 HORIZONS = {ONE_YEAR: 12, THREE_YEARS: LONGEST}
 LEVEL = 0.9
 NORMAL_CRITICAL = float(norm.ppf((1 + LEVEL) / 2))
+ONE_OUT, OTHER_LAGS = "one window out", "1–6 lags"
+_LAGS = range(1, 7)
 _BATCHES = 20
 
 
@@ -45,7 +47,8 @@ def compare(
 
     `coverage` is how often the nominal 90% band holds the placebo's true response, zero. `low` and `high`
     end the band that does so 90% of the time. `p, model` is the share of placebos with a larger |t| than
-    the gap between the CPI and the prediction, and `p, direct` the same for the slope `direct`.
+    the gap between the CPI and the prediction, and `p, direct` the same for the slope `direct`. The last
+    four columns are the CPI's extremes when any one window is left out, and with one to six lags.
     """
     rng = np.random.default_rng(seed)
     cases = {
@@ -86,4 +89,10 @@ def _compared(
         "rouble": own,
         "predicted": slopes["p, model"] * own,
     }
-    return row | pooled, errors.to_dict()
+    return row | pooled | _extremes(changes, horizon), errors.to_dict()
+
+
+def _extremes(changes: pd.DataFrame, horizon: int) -> dict[str, float]:
+    by_lags = pd.Series([PROJECTION._replace(lags=lags).fit(changes, horizon).estimate for lags in _LAGS])
+    varied = {ONE_OUT: PROJECTION.without_each(changes, horizon), OTHER_LAGS: by_lags}
+    return {f"{name}, {end}": x.agg(end) for name, x in varied.items() for end in ("min", "max")}

@@ -10,6 +10,7 @@ from rumacro.eliseev2021.since.estimates import (
     LEVEL,
     LONGEST,
     NORMAL_CRITICAL,
+    ONE_OUT,
     ONE_YEAR,
     THREE_YEARS,
 )
@@ -34,7 +35,10 @@ def figure(responses: pd.DataFrame, compared: pd.DataFrame, economy: Economy) ->
             cpi, reach = path["estimate"], NORMAL_CRITICAL * path["error"]
             top.plot(cpi, color=colour, label=label)
             top.fill_between(path.index, cpi - reach, cpi + reach, color=colour, alpha=0.18, linewidth=0)
-            top.vlines([HORIZONS[after] + shift for after in ends.index], ends["low"], ends["high"], colour)
+            months = [HORIZONS[after] + shift for after in ends.index]
+            top.vlines(months, ends["low"], ends["high"], colour)
+            if not suffix:
+                top.plot(months, ends.filter(like=ONE_OUT), "x", color=colour, markersize=5, label=ONE_OUT)
             bottom.plot(path["rouble"], color=colour)
         top.axhline(economy.total, color=PAPER, ls="--", lw=1, label="total pass-through")
         top.axhline(economy.direct, color=PAPER, ls=":", lw=1.2, label="direct pass-through")
@@ -44,7 +48,7 @@ def figure(responses: pd.DataFrame, compared: pd.DataFrame, economy: Economy) ->
             ax.axhline(0, color="#999999", lw=0.8)
     axes[0].set_ylabel("CPI, %")
     axes[3].set_ylabel("price of the dollar, %")
-    shared_legend(drawn)
+    shared_legend(drawn, 5)
     return drawn
 
 
@@ -62,14 +66,20 @@ def extent(samples: Mapping[str, pd.DataFrame]) -> str:
 
 def answer(compared: pd.DataFrame, as_written: Economy, absorbing: Economy) -> str:
     """Three sentences from `compare`'s table: the estimates, the test, and how much evidence there is."""
-    soon = compared.xs(ONE_YEAR, level="after")["CPI"].dropna()
+    soon = compared.xs(ONE_YEAR, level="after").dropna(subset="CPI")
     late = compared.xs(THREE_YEARS, level="after").dropna(subset="CPI")
     model = (
         f"The model predicts {as_written.slope:.2f} times the rouble's own response, or "
         f"{absorbing.slope:.2f} if the rouble absorbs real shocks"
     )
-    places = {PAPERS: f"in {PAPERS}", SINCE: SINCE, SINCE + WITHOUT: f"{SINCE} without {LEFT_OUT}"}
-    found = [f"{soon[name]:z.2f}% {place}" for name, place in places.items() if name in soon]
+    places = {
+        PAPERS: f"in {PAPERS} (when the dollar itself has moved by {{rouble:z.1f}}%)",
+        SINCE: SINCE,
+        SINCE + WITHOUT: f"{SINCE} without {LEFT_OUT}",
+    }
+    found = [
+        f"{{CPI:z.2f}}% {at}".format(**soon.loc[name]) for name, at in places.items() if name in soon.index
+    ]
     parts = [f"after a year by {_listed(found)}"] if found else []
     if WHOLE in late.index:
         whole = "after three years, over all years, by {CPI:z.2f}% (90% band {low:z.2f} to {high:z.2f})"
@@ -85,13 +95,14 @@ def answer(compared: pd.DataFrame, as_written: Economy, absorbing: Economy) -> s
         )
     short = late.index[(late["CPI"] < late["predicted"]) & (late["p, model"] < 1 - LEVEL)]
     named = f" ({'; '.join(short)})" if 0 < len(short) < len(late) else ""
+    moved = late.filter(like=ONE_OUT).sub(late["CPI"], axis="index").abs().max(axis=None)
     return (
         f"{first}{model}; after three years prices fall short of the second in {len(short) or 'none'} of "
         f"{len(late)} samples{named}, and differ from direct pass-through, {absorbing.direct:.2f}, in "
         f"{(late['p, direct'] < 1 - LEVEL).sum() or 'none'}. "
-        f"Those samples hold {_span(late['separate windows'], '.0f')} separate three-year windows, on which "
-        f"a usual 90% band covers a placebo's truth {_span(late['coverage'], '.0%')} of the time, and none "
-        "reaches the paper's long run of over five years."
+        f"Those samples hold {_span(late['separate windows'], '.0f')} separate three-year windows, leaving "
+        f"out one month's window moves an estimate by up to {moved:.2f}, and three years fall short of the "
+        "paper's long run of over five."
     )
 
 
