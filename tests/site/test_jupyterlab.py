@@ -43,7 +43,7 @@ def write_notebooks(folder):
     nbformat.write(notebook, folder / "tables.ipynb")
     settings = folder / "CONFIG/lab/user-settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
     settings.parent.mkdir(parents=True)
-    settings.write_text(json.dumps({"maxNumberOutputs": 0, "windowingMode": "none"}))
+    settings.write_text(json.dumps({"maxNumberOutputs": 1000, "windowingMode": "none"}))
 
 
 @pytest.fixture(scope="module")
