@@ -60,15 +60,20 @@ def test_a_short_or_gappy_series_is_refused_in_words(monthly, words):
 def test_the_shortest_series_allowed_has_its_variants():
     series = inflation(MONTHLY["2013-12":"2020-12"])
     assert since.without_spikes(series).isna().sum() == 4
-    assert list(since.placebo(series)["2020":]) == list(series["2017":"2017"])
+    assert list(since.placebo(series)["2020":].diff()[1:]) == pytest.approx(
+        list(series["2017":"2017"].diff()[1:])
+    )
 
 
 def test_the_variants_change_only_their_quarters():
     series = inflation()
     dropped, fake = since.without_spikes(series), since.placebo(series)
     assert list(series.index[dropped.isna()].year) == [2014, 2015, 2015, 2015, 2022, 2022, 2022, 2022]
-    assert set(series.index[fake != series].year) == set(range(2020, series.index[-1].year + 1)) - {2022}
-    assert fake["2024Q2"] == series["2018Q2"]
+    assert set(series.index[fake != series].year) == set(range(2017, series.index[-1].year + 1)) - {2022}
+    assert fake["2024Q2"] == fake["2018Q2"]
+    assert since.compounded(fake["2023":"2024"].sum() / 12 + fake["2019":"2019"].sum() / 12) == pytest.approx(
+        4
+    )
 
 
 def test_the_band_is_in_compounded_per_cent():

@@ -55,9 +55,10 @@ def without_spikes(inflation: pd.Series) -> pd.Series:
 
 
 def placebo(inflation: pd.Series) -> pd.Series:
-    """2017–19 repeats to the end, but for the spike of 2022."""
+    """2017–19, moved so that it averages the target, repeats to the end, but for the spike of 2022."""
+    calm = inflation[CALM] - inflation[CALM].mean() + 100 * np.log1p(TARGET / 100)
     repeated = inflation.copy()
-    repeated[CALM[0] :] = np.resize(inflation[CALM].to_numpy(), len(inflation[CALM[0] :]))
+    repeated[CALM[0] :] = np.resize(calm.to_numpy(), len(inflation[CALM[0] :]))
     return repeated.mask(inflation.index.isin(SPIKES[2022]), inflation)
 
 
