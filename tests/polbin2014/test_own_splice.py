@@ -10,7 +10,7 @@ from rumacro.datasets import load_statistics, seasonal
 from rumacro.polbin2014 import data, linking, observables
 from rumacro.polbin2014.comparison import RIDGE_ENDS
 from rumacro.polbin2014.estimation import Problem, search_one
-from rumacro.polbin2014.scoring import printed_estimates
+from rumacro.polbin2014.printed import printed_estimates
 from rumacro.polbin2014.specifications import FIXED, WITHOUT, Specification
 from tests.datasets.files import WORKBOOKS, needs_workbooks
 from tests.polbin2014.test_data import needs_x13

@@ -19,6 +19,8 @@ from rumacro.polbin2014.linking import (
 )
 from rumacro.polbin2014.recipe import START, Recipe
 
+__all__ = ["Source", "accounts", "gdp_less_exports", "has_own_tables", "quarterly_means"]
+
 # Whose prices weigh each year's growth. Past the paper's sample those of 2008 would go stale in their turn.
 _PRICES_OF: dict[str, Callable[[int], int]] = {
     "2008 prices": lambda year: 2008 if year <= 2012 else year - 1,

@@ -21,6 +21,17 @@ from rumacro.polbin2014.model import (
 )
 from rumacro.polbin2014.parameters import Parameters
 
+__all__ = [
+    "CrossCorrelations",
+    "Episodes",
+    "Responses",
+    "covers_crises",
+    "cross_correlations",
+    "history",
+    "r_squared",
+    "responses",
+]
+
 HORIZON = 41
 LAGS = 8
 BURN_IN = 1000  # section 3.4

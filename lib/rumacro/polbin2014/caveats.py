@@ -7,8 +7,8 @@ from rumacro.errors import RumacroError
 from rumacro.polbin2014 import analysis
 from rumacro.polbin2014.estimation import Search
 from rumacro.polbin2014.model import label
+from rumacro.polbin2014.printed import PAPER
 from rumacro.polbin2014.readings import at_parameters
-from rumacro.polbin2014.scoring import PAPER, at_prior_means
 from rumacro.report.registry import registered_findings
 
 __all__ = ["notes"]
@@ -46,7 +46,7 @@ def _on_exports(optimal: Search, draws: int) -> str:
     slump = analysis.Episodes.of(analysis.history(optimal.parameters, observables)).crises["2008"]
     shares = (slump["exports"] / slump.sum(axis=1))[_BESIDE_OUTPUT]
     listed = ", ".join(f"{label(str(name))} {share:.0%}" for name, share in shares.items())
-    at_means = at_parameters(at_prior_means(specification), observables)[_EXPORTS]
+    at_means = at_parameters(specification.at_prior_means, observables)[_EXPORTS]
     passing = finding.margin(pd.Series([at_means])).item() > 0
     drawn = finding.margin(_under_the_prior(optimal, draws)) > 0
     return (

@@ -1,15 +1,23 @@
 """Each series that we build, against an official one that had no part in building it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from rumacro.datasets import Statistics
+from rumacro.datasets.agreement import agreement
+from rumacro.errors import DataError
+from rumacro.polbin2014 import data
 from rumacro.polbin2014.accounts import Source, gdp_less_exports, quarterly_means
 from rumacro.polbin2014.linking import aggregate, carried_back
 from rumacro.polbin2014.model import label
 from rumacro.polbin2014.recipe import Recipe
 
+__all__ = ["annual_growth", "counterparts", "late_quarters", "series_checks", "three_ways"]
+
 RECESSIONS = (1998, 2009, 2015)
+OFFICIAL = "official, from GDP"
 
 # The first three rest on one identity of the accounts, so they are one test seen from three sides.
 AGAINST = {
@@ -65,16 +73,27 @@ def series_checks(levels: pd.DataFrame, statistics: Statistics, recipe: Recipe) 
     against = AGAINST | ({"output": AGAINST["imports"]} if recipe.output == "GDP - X" else {})
     checked = [name for name, words in against.items() if words != AGAINST["imports"]]
     official = annual_growth(counterparts(statistics)[checked]).reindex_like(ours)
-    table = pd.DataFrame(
-        {
-            "against": against,
-            "correlation": ours.corrwith(official),
-            "mean gap": (ours - official).abs().mean(),
-        }
-    )
-    for year in ours.index.intersection(RECESSIONS):
-        table[f"{year}: ours"], table[f"{year}: official"] = ours.loc[year], official.loc[year]
-    return table.loc[list(AGAINST)].rename(index=label).rename_axis("series")
+    rows = {
+        label(name): {"against": words, **agreement(ours[name], official[name], RECESSIONS)}
+        for name, words in against.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("series")
+
+
+def three_ways(statistics: Statistics, adjusted: pd.DataFrame, recipe: Recipe) -> dict[str, pd.DataFrame]:
+    """Our levels to 2019Q2, or else `adjusted`; those added up at 2003 prices; and the official ones."""
+    try:
+        ours = data.levels(statistics, data.START, "2019Q2", recipe)
+    except DataError:
+        ours = adjusted
+    added = replace(recipe, output="C + I - M", investment="as copied")
+    return {
+        "ours": ours,
+        "added at 2003 prices, investment as copied": data.levels(
+            statistics, str(ours.index[0]), str(ours.index[-1]), added
+        ),
+        OFFICIAL: counterparts(statistics).reindex(ours.index)[["output", "consumption", "investment"]],
+    }
 
 
 def late_quarters(statistics: Statistics) -> pd.DataFrame:

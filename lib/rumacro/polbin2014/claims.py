@@ -4,7 +4,6 @@ Where the paper says "much of", the test is over a third; for "a small part", un
 """
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -13,18 +12,18 @@ from rumacro.polbin2014.analysis import CrossCorrelations, Episodes, Responses
 from rumacro.polbin2014.comparison import FURTHER
 from rumacro.polbin2014.model import OBSERVABLES, SHOCKS
 from rumacro.polbin2014.specifications import PRIORS
+from rumacro.report.scores import Claim
 
-
-class Claim(NamedTuple):
-    """`margin` is positive where it holds. `null` is whether zeros or the prior alone would satisfy it."""
-
-    holds: bool
-    note: str
-    margin: float
-    mcse: float | None = None
-    null: bool = False
-    smooth: bool = True  # False for a margin that counts, or rests on the ends of an interval
-
+__all__ = [
+    "about_correlations",
+    "about_estimates",
+    "about_fit",
+    "about_frictions",
+    "about_history",
+    "about_priors",
+    "about_responses",
+    "about_stickiness",
+]
 
 Claims = dict[str, Claim]
 
@@ -235,7 +234,7 @@ def about_responses(responses: Responses, alpha: float) -> Claims:
 
 
 def _claim(margin: float, note: str, null: bool = False, smooth: bool = True) -> Claim:
-    return Claim(bool(margin > 0), note, float(margin), null=null, smooth=smooth)
+    return Claim(bool(margin > 0), note, null, float(margin), smooth=smooth)
 
 
 def _lead(values: pd.Series, names: Sequence[str]) -> float:

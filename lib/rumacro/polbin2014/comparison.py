@@ -7,8 +7,13 @@ from typing import Any
 from rumacro.polbin2014.estimation import Problem, Search
 from rumacro.polbin2014.specifications import WITHOUT
 
+__all__ = ["nested_models"]
+
 # What the optimal specification still has to lose.
 FURTHER = ["habits", "investment costs", "wage indexation", "sticky wages", "sticky prices", "any stickiness"]
+
+# Without these the paper reports a higher density, and without any other friction a lower one.
+SPARED = ["variable utilisation", "price indexation", "any indexation"]
 
 # The posterior has a second hill where devaluation is nearly neutral. Draws from the prior seldom reach it,
 # and in some nested models it is the higher one, so searches also start here.

@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 from rumacro.numerics.dual import exp
 from rumacro.polbin2014.parameters import Parameters, price_markup, rental_rate
 
+__all__ = ["CentralBank", "Shocks", "Variables", "conditions", "managed_rouble", "steady_state"]
+
 Residuals = dict[str, Any]
 
 

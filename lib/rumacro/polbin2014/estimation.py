@@ -16,6 +16,8 @@ from rumacro.polbin2014.model import OBSERVABLES
 from rumacro.polbin2014.parameters import Parameters
 from rumacro.polbin2014.specifications import Specification
 
+__all__ = ["Estimate", "Problem", "Search", "sample", "search", "search_again"]
+
 CHAINS = 4
 BATCHES = 20  # of consecutive draws, for Monte Carlo errors
 MAX_LEGS = 10

@@ -12,6 +12,8 @@ from rumacro.polbin2014.parameters import Parameters
 from rumacro.report import published
 from rumacro.report.explorer import Explorer, Panel, Slider, View
 
+__all__ = ["EXPLORER"]
+
 _HORIZON = 21
 
 

@@ -9,11 +9,29 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from rumacro.polbin2014.analysis import LAGS, SOURCES, CrossCorrelations, Responses
-from rumacro.polbin2014.checks import annual_growth
+from rumacro.polbin2014.checks import OFFICIAL, annual_growth
 from rumacro.polbin2014.estimation import Estimate
 from rumacro.polbin2014.floating import FLOAT, HISTORY, PEG, Replays
+from rumacro.polbin2014.layouts import MEANINGS, symbol
 from rumacro.polbin2014.model import ENDOGENOUS, OBSERVABLES, label
+from rumacro.polbin2014.printed import printed_estimates
+from rumacro.polbin2014.specifications import Specification
+from rumacro.report.intervals import interval_plot
 from rumacro.report.style import PALETTE, PAPER, WIDTH, panels, shared_legend, use_style
+
+__all__ = [
+    "cross_correlations",
+    "cycles",
+    "decomposition",
+    "forecast_scores",
+    "intervals",
+    "priors_and_posteriors",
+    "recipes",
+    "replays",
+    "responses",
+    "ridge",
+    "traces",
+]
 
 _GREY = "#999999"
 _SOURCE_COLOURS = [PALETTE[0], PALETTE[2], PALETTE[3], PALETTE[8], "#cccccc"]
@@ -26,7 +44,7 @@ _RIDGE_AXES = {
 
 
 def cycles(observables: pd.DataFrame) -> Figure:
-    figure, axes = panels(2, 4, height=4.6, sharex=True)
+    figure, axes = panels(2, 4, height=4.0, sharex=True)
     for ax, name in zip(axes, OBSERVABLES, strict=True):
         ax.axhline(0, color=_GREY, lw=0.6)
         ax.plot(_years(observables.index), 100 * observables[name], lw=1.2)
@@ -36,14 +54,14 @@ def cycles(observables: pd.DataFrame) -> Figure:
     return figure
 
 
-def recipes(levels: Mapping[str, pd.DataFrame], cycles: Mapping[str, pd.DataFrame], official: str) -> Figure:
-    """Annual growth, output's cycle and the level of investment, with the entry `official` in black."""
+def recipes(levels: Mapping[str, pd.DataFrame], cycles: Mapping[str, pd.DataFrame]) -> Figure:
+    """Annual growth, output's cycle and the level of investment, from `checks.three_ways`."""
     figure, axes = panels(2, 2, height=6.2)
     colours = iter([PALETTE[0], PALETTE[3]])
     for place, (name, level) in enumerate(levels.items()):
         look = (
             {"color": PAPER, "ls": "--"}
-            if name == official
+            if name == OFFICIAL
             else {"color": next(colours), "zorder": 2 - place / 10}
         )
         growth, output = annual_growth(level), 100 * cycles[name]["output"]
@@ -62,6 +80,17 @@ def recipes(levels: Mapping[str, pd.DataFrame], cycles: Mapping[str, pd.DataFram
         ax.locator_params(axis="x", integer=True, nbins=7)
     shared_legend(figure)
     return figure
+
+
+def intervals(name: str, model: Specification, summary: pd.DataFrame) -> Figure:
+    """Table 1 for the specification `name`: the means and 90% intervals of the prior, the paper and ours."""
+    ends = ["low", "mean", "high"]
+    paper = pd.DataFrame({end: printed_estimates(name, end) for end in ends})
+    priors = {
+        n: np.insert(p.quantile(np.array([0.05, 0.95])), 1, p.mean) for n, p in model.prior.marginals.items()
+    }
+    sources = {"prior": pd.DataFrame(priors, ends).T, "paper": paper, "ours": summary[ends]}
+    return interval_plot(sources, {n: f"{n}  {MEANINGS[n]}" for n in paper.index})
 
 
 def priors_and_posteriors(estimates: Mapping[str, Estimate], printed_means: pd.Series) -> Figure:
@@ -85,7 +114,7 @@ def priors_and_posteriors(estimates: Mapping[str, Estimate], printed_means: pd.S
             ax.plot((edges[1:] + edges[:-1]) / 2, counts, color=colour, lw=1.2, label=f"posterior, {run}")
         if name in printed_means:
             ax.axvline(printed_means[name], color=PAPER, ls="--", lw=1, label="the paper's baseline mean")
-        ax.set(title=name, yticks=[], ylim=(0, None))
+        ax.set(title=symbol(name), yticks=[], ylim=(0, None))
         ax.locator_params(axis="x", nbins=3)
     figure.supylabel("density", size="medium")
     shared_legend(figure)
@@ -98,7 +127,7 @@ def traces(estimate: Estimate, names: list[str]) -> Figure:
     for ax, name in zip(axes, names, strict=False):
         for number, chain in enumerate(estimate.chains[:, ::every, estimate.draws.columns.get_loc(name)]):
             ax.plot(np.arange(len(chain)) * every, chain, lw=0.5, label=f"chain {number + 1}")
-        ax.set_title(name)
+        ax.set_title(symbol(name))
     for ax in axes[3:]:
         ax.set_xlabel("step")
         ax.locator_params(axis="x", nbins=3)
@@ -128,7 +157,7 @@ def cross_correlations(found: CrossCorrelations) -> Figure:
     # Fixed margins: laying out 64 panels automatically takes seconds.
     margins = {"left": 0.09, "bottom": 0.09, "right": 0.99, "top": 0.96, "wspace": 0.12, "hspace": 0.12}
     use_style()
-    figure = Figure(figsize=(WIDTH, 9.4))
+    figure = Figure(figsize=(WIDTH, 9.0))
     axes = list(figure.subplots(size, size, gridspec_kw=margins).flat)
     for ax, (row, column) in zip(axes, np.ndindex(size, size), strict=True):
         data, low, median, high = (
@@ -164,7 +193,7 @@ def decomposition(history: Mapping[str, pd.DataFrame], observables: pd.DataFrame
 
 
 def responses(ours: Responses, at_printed: Responses, shock: str) -> Figure:
-    figure, axes = panels(2, 3, height=4.8, sharex=True)
+    figure, axes = panels(2, 3, height=3.9, sharex=True)
     for ax, name in zip(axes, ENDOGENOUS, strict=True):
         paths = ours.draws(shock, name)
         band = np.quantile(paths, [0.05, 0.95], axis=1)

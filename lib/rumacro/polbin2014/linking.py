@@ -8,6 +8,8 @@ import pandas as pd
 
 from rumacro.errors import DataError
 
+__all__ = ["aggregate", "carried_back", "extended", "spliced", "total", "valued", "with_pattern_of"]
+
 BASE_YEAR = 2003
 
 

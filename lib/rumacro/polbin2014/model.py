@@ -21,6 +21,17 @@ from rumacro.polbin2014.equations import (
 )
 from rumacro.polbin2014.parameters import NAMES, Parameters
 
+__all__ = [
+    "ENDOGENOUS",
+    "OBSERVABLES",
+    "SHOCKS",
+    "all_variables",
+    "jacobian",
+    "label",
+    "log_likelihood",
+    "state_space",
+]
+
 # Each observed series, in the order of section 3.1, and the variable whose log deviation it measures.
 MEASURES = {
     "output": "y_d",

@@ -5,6 +5,8 @@ from dataclasses import dataclass, fields
 from rumacro.errors import ParameterError
 from rumacro.validation import check_fields, within
 
+__all__ = ["Parameters", "competitive_investment_share", "price_markup", "rental_rate"]
+
 
 @dataclass(frozen=True)
 class Parameters:

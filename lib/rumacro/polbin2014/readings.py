@@ -16,7 +16,7 @@ from rumacro.polbin2014.data import Recipe, build
 from rumacro.polbin2014.estimation import Problem, Search, search_again, search_one
 from rumacro.polbin2014.model import SHOCKS
 from rumacro.polbin2014.parameters import Parameters
-from rumacro.polbin2014.scoring import PAPER, outside_intervals
+from rumacro.polbin2014.printed import PAPER, outside_intervals
 from rumacro.polbin2014.specifications import FIXED
 from rumacro.report.registry import registered_choices, registered_findings
 

@@ -5,6 +5,8 @@ from typing import Literal
 
 from rumacro.validation import check_fields, within
 
+__all__ = ["END", "START", "Recipe"]
+
 START, END = "1995Q1", "2012Q4"  # the paper's sample
 
 

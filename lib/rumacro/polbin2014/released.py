@@ -15,9 +15,11 @@ from rumacro.polbin2014.analysis import r_squared
 from rumacro.polbin2014.comparison import nested_models
 from rumacro.polbin2014.data import Recipe, build
 from rumacro.polbin2014.estimation import Problem, Search, search
-from rumacro.polbin2014.scoring import PAPER, Findings, Key, Number, printed_estimates, score
+from rumacro.polbin2014.printed import PAPER, printed_density, printed_estimates
+from rumacro.polbin2014.scoring import at_modes, at_printed_estimates, of_posteriors
 from rumacro.polbin2014.tables import _STATISTICS, DISPUTED, _with_problems_if_any
 from rumacro.report.scorecard import Scorecard, published
+from rumacro.report.scores import Claim, Key, Number, Scores
 
 # Other ways to measure the series that the paper names. Only these can explain a disagreement.
 SAME_SERIES: dict[str, dict[str, Any]] = {
@@ -42,6 +44,8 @@ OTHER_SERIES: dict[str, dict[str, Any]] = {
     "STL in place of X-13": {"adjustment": "STL"},
 }
 DATA_CHOICES = SAME_SERIES | OTHER_SERIES
+
+findings, findings_at_modes = of_posteriors, at_modes
 
 
 def other_data(
@@ -72,8 +76,7 @@ def data_sensitivity(searches: Mapping[str, Search]) -> pd.DataFrame:
     """The optimal specification's mode on each data set, against the paper's 90% intervals."""
     mode, low, high = (printed_estimates("optimal", statistic) for statistic in ("mode", "low", "high"))
     outside, density = f"outside, of {len(mode)}", "log density"
-    printed = published(PAPER).loc[("table_1", "optimal: log marginal density"), "value"]
-    rows = {"the paper": {**mode[DISPUTED], outside: 0, density: printed, "problem": ""}}
+    rows = {"the paper": {**mode[DISPUTED], outside: 0, density: printed_density("optimal"), "problem": ""}}
     for name, found in searches.items():
         ours = found.estimates[mode.index]
         rows[name] = {
@@ -94,9 +97,15 @@ def fit_by_data(searches: Mapping[str, Search]) -> pd.DataFrame:
     )
 
 
-def explain(
-    card: Scorecard, found: Findings, at_mode: Findings, variants: Mapping[str, Findings]
-) -> pd.Series:
+def score_at_printed_estimates(card: Scorecard) -> None:
+    card.fill(at_printed_estimates())
+
+
+def score(card: Scorecard, found: Scores) -> None:
+    card.fill(found)
+
+
+def explain(card: Scorecard, found: Scores, at_mode: Scores, variants: Mapping[str, Scores]) -> pd.Series:
     """Blame the data for a row only if changing one data choice removes the disagreement.
 
     A number is moved by as much as that change moves it at the mode, and judged again. A claim must fail at
@@ -105,20 +114,16 @@ def explain(
     """
     differing = _differing(card)
     cures: dict[Key, dict[str, str]] = {key: {} for key in differing}
-    trial = Scorecard(PAPER)
     for choice, variant in variants.items():
-        shifts = {
-            key: variant.numbers[key].value - at_mode.numbers[key].value
-            for key in differing
-            if key in variant.numbers
-        }
-        moved = {key: _shifted(found.numbers[key], shift) for key, shift in shifts.items()}
-        score(trial, Findings(moved, {}))
-        for key in moved.keys() - set(_differing(trial)):
-            cures[key][choice] = f"{choice} (by {shifts[key]:+.3g})"
-        for key in cures.keys() & variant.claims.keys():
-            if variant.claims[key][0] and not at_mode.claims[key][0]:
-                cures[key][choice] = choice
+        trial = Scorecard(PAPER)
+        for key in differing:
+            match found.get(key), at_mode.get(key), variant.get(key):
+                case Number() as ours, Number(before), Number(after):
+                    trial.fill({key: _shifted(ours, after - before)})
+                    if key not in _differing(trial):
+                        cures[key][choice] = f"{choice} (by {after - before:+.3g})"
+                case _, Claim(holds=False), Claim(holds=True):
+                    cures[key][choice] = choice
     for key, choices in cures.items():
         if choices:
             first = "; ".join(list(choices.values())[:3])
@@ -137,7 +142,7 @@ def _differing(card: Scorecard) -> list[Key]:
 
 def _shifted(number: Number, shift: float) -> Number:
     interval = number.interval and (number.interval[0] + shift, number.interval[1] + shift)
-    return Number(number.value + shift, interval)
+    return Number(number.value + shift, interval=interval)
 
 
 def side_by_side(summaries: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

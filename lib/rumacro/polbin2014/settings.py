@@ -11,6 +11,8 @@ from rumacro.polbin2014.parameters import CALIBRATED, Parameters
 from rumacro.polbin2014.specifications import FIXED, Specification
 from rumacro.validation import PriorChoice, added, check_fields, within
 
+__all__ = ["Settings"]
+
 
 @dataclass(frozen=True)
 class Settings:

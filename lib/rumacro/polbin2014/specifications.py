@@ -14,6 +14,8 @@ from rumacro.polbin2014.model import ENDOGENOUS, check_quarters, linearised
 from rumacro.polbin2014.parameters import CALIBRATED, Parameters
 from rumacro.validation import interval_of
 
+__all__ = ["BOUNDS", "FIXED", "PRIORS", "WITHOUT", "Specification"]
+
 # The normal priors are cut at zero, below which each has 0.4% of its mass and the model no meaning.
 PRIORS = {
     "sigma_c": normal(1, 0.375, low=0),
@@ -67,6 +69,10 @@ class Specification:
     def prior_means(self) -> pd.Series:
         """Of every parameter with a prior; one that the user holds has its value."""
         return pd.Series({name: prior.mean for name, prior in self.priors.items()} | self.held_values)
+
+    @property
+    def at_prior_means(self) -> Parameters:
+        return self.parameters(self.prior_means.to_dict())
 
     @property
     def held_values(self) -> dict[str, float]:

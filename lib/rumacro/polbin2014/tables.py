@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 
 from rumacro.numerics import diagnostics
-from rumacro.polbin2014.estimation import Estimate, Problem, Search, search_one
+from rumacro.numerics.batches import batch_error
+from rumacro.polbin2014.estimation import BATCHES, Estimate, Problem, Search, search_one
 from rumacro.polbin2014.model import log_likelihood
-from rumacro.polbin2014.scoring import BATCHES, PAPER, batch_error, printed_estimates
+from rumacro.polbin2014.printed import DENSITY, PAPER, printed_density, printed_estimates
 from rumacro.polbin2014.specifications import FIXED, PRIORS
 from rumacro.report import published
+
+__all__ = ["modes", "nested_densities", "summary", "table_1", "table_1_errors", "table_2"]
 
 # The parameters that depend most on how the series are built.
 DISPUTED = ["phi", "xi_w", "gamma_w", "psi_b", "rho_a", "rho_r", "sigma_a"]
@@ -35,25 +38,18 @@ def summary(estimate: Estimate) -> pd.DataFrame:
     return table
 
 
-def errors_of(summaries: Mapping[str, pd.DataFrame], heading: str) -> pd.DataFrame:
-    """The Monte Carlo errors of each run's means and intervals; `heading` is formatted with both names."""
-    return pd.DataFrame(
-        {
-            heading.format(name, label): table[f"mcse_{statistic}"]
-            for name, table in summaries.items()
-            for statistic, label in _STATISTICS.items()
-            if statistic != "mode"
-        }
-    )
-
-
 def table_1_errors(summaries: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    return errors_of(summaries, "{} {}").assign(source="ours").set_index("source", append=True)
+    """The Monte Carlo errors of our means and intervals."""
+    errors = {
+        f"{name} {_STATISTICS[statistic]}": table[f"mcse_{statistic}"]
+        for name, table in summaries.items()
+        for statistic in ("mean", "low", "high")
+    }
+    return pd.DataFrame(errors).assign(source="ours").set_index("source", append=True)
 
 
 def table_1(summaries: Mapping[str, pd.DataFrame], estimates: Mapping[str, Estimate]) -> pd.DataFrame:
     """Priors and posteriors, with the paper's row under each of ours."""
-    density = "log marginal density"
     rows: dict[tuple[str, str], dict[str, object]] = {}
     baseline = estimates["baseline"].search.problem.specification
     for name, prior in baseline.priors.items():
@@ -70,10 +66,10 @@ def table_1(summaries: Mapping[str, pd.DataFrame], estimates: Mapping[str, Estim
             for source, values in sources.items():
                 for name, value in values.items():
                     rows.setdefault((str(name), source), {})[f"{specification} {label}"] = value
-        printed = published(PAPER).loc[("table_1", f"{specification}: {density}"), "value"]
+        printed = printed_density(specification)
         for source, value in {"ours": estimates[specification].search.best.laplace, "paper": printed}.items():
-            rows.setdefault((density, source), {})[f"{specification} mode"] = value
-    order = [(name, source) for name in [*PRIORS, density] for source in ("ours", "paper")]
+            rows.setdefault((DENSITY, source), {})[f"{specification} mode"] = value
+    order = [(name, source) for name in [*PRIORS, DENSITY] for source in ("ours", "paper")]
     table = pd.DataFrame.from_dict(rows, orient="index").loc[[key for key in order if key in rows]]
     return table.rename_axis(["parameter", "source"])
 
