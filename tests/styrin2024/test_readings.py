@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from rumacro.report import findings
 from rumacro.report.registry import registered_choices, registered_findings
-from rumacro.styrin2024 import readings, scoring, solve
+from rumacro.styrin2024 import audit, readings, solve
+from rumacro.styrin2024.model import WORLD_RATES
 from rumacro.styrin2024.settings import Settings
 
 PAPER = Settings().economy()
@@ -42,8 +43,8 @@ def test_an_unknown_benchmark_is_refused():
 
 
 def test_the_other_world_rate_only_moves_the_mismatch():
-    table = scoring.two_world_rates(PAPER)
-    missed = {rate: set(table.index[table[f"fits at {rate}"] == "no"]) for rate in readings.WORLD_RATES}
+    table = audit.two_world_rates(PAPER)
+    missed = {rate: set(table.index[table[f"fits at {rate}"] == "no"]) for rate in WORLD_RATES}
     assert missed["1/β − 1"] == {"m1", "m2", "w1", "w2"}
     assert {"m2", "w1"} <= missed["5%"]
     assert table.loc[sorted(missed["1/β − 1"]), "gap at 1/β − 1, %"].abs().max() < 0.12

@@ -10,7 +10,7 @@ from tests.support import assert_matches_kept
 
 def scored(points):
     p, card = Settings().economy(), Scorecard("styrin2024")
-    scoring.score(card, p, solve_grid(p, np.linspace(0, p.kappa, points), np.linspace(0, p.chi, points)))
+    scoring.fill(card, p, solve_grid(p, np.linspace(0, p.kappa, points), np.linspace(0, p.chi, points)))
     return card
 
 

@@ -14,11 +14,11 @@ from rumacro.errors import DataError, ModelError, ParameterError
 from rumacro.paths import DATA, NOTEBOOKS
 from rumacro.runner.parameters import declared
 from rumacro.styrin2024 import Parameters, figures, solve, years
-from rumacro.styrin2024.answer import which_restrictions_fit
 from rumacro.styrin2024.equilibrium import find_equilibrium
 from rumacro.styrin2024.mappings import REGIMES, Episode, Mapping, changes, every_mapping
 from rumacro.styrin2024.sequence import points_over_two_years
 from rumacro.styrin2024.signs import Trials, agreement, chance_of_a_coin, right_size
+from rumacro.styrin2024.wording import second_period, which_restrictions_fit
 from rumacro.styrin2024.years import Record, yearly
 from tests.runner.in_process import run_styrin
 from tests.styrin2024.oracle import equilibrium_bonds
@@ -183,7 +183,7 @@ def test_statistics_that_cover_no_year_give_a_sentence(tmp_path, file, name, kep
     trials = Trials(TIGHTEST, own_record(tmp_path, **{name: kept(shipped(file)[name].dropna())}))
     assert reason in which_restrictions_fit(trials)
     assert trials.summary().empty
-    assert points_over_two_years(TIGHTEST, trials.record).empty
+    assert "cannot be tried" in second_period(points_over_two_years(TIGHTEST, trials.record))
     for draw in (figures.beside_the_years, figures.points_by_mapping):
         assert "do not cover" in draw(trials).axes[0].texts[0].get_text()
 
@@ -245,3 +245,13 @@ def test_with_nothing_to_foresee_the_first_of_two_years_scores_as_it_does_alone(
     alone = agreement(moved[1:], moved[0]).sum(axis=1)
     assert list(points_over_two_years(TIGHTEST, Record(table)).loc[2022, 1, 2021]) == list(alone)
     assert list(points_over_two_years(TIGHTEST, RECORD).loc[2022, 1, 2021]) != list(alone)
+
+
+def test_the_second_test_is_worded_from_its_table():
+    index = [(2022, 1, 2021), (2023, 2, 2022), (2023, 2, 2021), (2018, 2, 2017), (2018, 2, 2016)]
+    index = pd.MultiIndex.from_tuples(index, names=["year", "as period", "against"])
+    columns = {"financial only": [5, 4, 3, 2.5, 1], "import only": [1, 1, 1, 6, 6], "both": [np.nan] * 5}
+    sentence = second_period(pd.DataFrame(columns, index))
+    assert "the financial restriction does best. It scores 5 of 6 for 2022" in sentence
+    assert "4 against 2022, and 3 against 2021" in sentence
+    assert "scores 2.5 against the year before" in sentence

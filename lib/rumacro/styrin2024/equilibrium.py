@@ -12,6 +12,8 @@ from rumacro.errors import ModelError
 from rumacro.numerics.continuation import Vector, find_root, follow_path
 from rumacro.styrin2024.model import Equilibrium, Parameters, conditions, power_mean
 
+__all__ = ["before_the_shock", "find_equilibrium", "largest_residual", "solve", "solve_grid"]
+
 
 def solve(parameters: Parameters | None = None) -> pd.Series:
     """The equilibrium, by variable. Raises `ModelError` where there is none."""

@@ -4,6 +4,8 @@ from rumacro.report.explorer import Explorer, Panel, Slider, View
 from rumacro.styrin2024.equilibrium import before_the_shock, find_equilibrium
 from rumacro.styrin2024.model import Parameters
 
+__all__ = ["EXPLORER"]
+
 _QUANTITIES = {"c": "Consumption", "h": "Hours", "m": "Imports"}
 _PRICES = {"w": "Wage", "e": "Exchange rate"}
 
@@ -28,7 +30,7 @@ def _compute(**values: float) -> View:
             changes("Real prices", _PRICES),
         ],
         f"Inflation is {after['pi1']:z.1%}, the policy rate {after['i1']:.1%} and net foreign assets "
-        f"{after['b2']:.3f}.",
+        f"{after['b2']:.3f}.".replace("-", "−"),
     )
 
 
@@ -37,7 +39,7 @@ EXPLORER = Explorer(
     [
         Slider("kappa", "Financial restriction κ", (0, 0.5, 1, 2, 5, 10), paper=2),
         Slider("chi", "Import restriction χ", (0, 0.2, 0.4, 0.7, 1), paper=0.4),
-        Slider("gamma_pi", "Policy response to inflation γπ", (0.5, 1, 1.5, 3, 6), paper=1.5),
+        Slider("gamma_pi", "Policy response to inflation γ_π", (0.5, 1, 1.5, 3, 6), paper=1.5),
         Slider("theta", "Substitution of labour for imports θ", (0.4, 0.8, 1.2, 2), paper=0.8),
         Slider("sigma", "Risk aversion σ", (0.5, 1, 2), paper=1),
     ],

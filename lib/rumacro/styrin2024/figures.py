@@ -1,6 +1,7 @@
 """Figures 1–10, the pictures of transmission, and the model beside the years since 2021."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,16 @@ from rumacro.styrin2024.mappings import OUTCOMES, REGIMES
 from rumacro.styrin2024.model import Parameters
 from rumacro.styrin2024.signs import COIN, FIT, Trials
 from rumacro.styrin2024.tables import VARIABLES
+
+__all__ = [
+    "MEASURES",
+    "beside_the_years",
+    "calibration_sweep",
+    "inflation_plane",
+    "points_by_mapping",
+    "sensitivity",
+    "transmission_plane",
+]
 
 _GREEK = {"kappa": "κ", "chi": "χ"}
 _SWEPT = {
@@ -38,7 +49,7 @@ def sensitivity(grid: pd.DataFrame, names: Sequence[str], along: str, mark_paper
     """Four variables against one restriction, at the least, middle and largest value of the other."""
     other = "chi" if along == "kappa" else "kappa"
     printed = published("styrin2024").loc["section_4.2", "value"] if mark_paper else pd.Series()
-    figure, axes = panels(2, 2, height=5.4)
+    figure, axes = panels(2, 2, height=4.5, sharex=True)
     for panel, name in zip(axes, names, strict=True):
         symbol, meaning, unit = VARIABLES[name]
         lines = grid[name].unstack(other) * (100 if unit == "per cent" else 1)
@@ -53,7 +64,9 @@ def sensitivity(grid: pd.DataFrame, names: Sequence[str], along: str, mark_paper
                 panel.plot(position, printed[item], "D", color=PAPER, markersize=5, label="printed in §4.2")
         if np.ptp(lines.to_numpy()) < 1e-9:
             panel.set_ylim(lines.iloc[0, 0] - 0.05, lines.iloc[0, 0] + 0.05)
-        panel.set(title=f"{meaning}: {symbol}", xlabel=_AXIS[along], ylabel=unit)
+        panel.set(title=f"{meaning}: {symbol}", ylabel=unit)
+    for panel in axes[2:]:
+        panel.set_xlabel(_AXIS[along])
     shared_legend(figure)
     return figure
 
@@ -61,7 +74,21 @@ def sensitivity(grid: pd.DataFrame, names: Sequence[str], along: str, mark_paper
 def inflation_plane(grid: pd.DataFrame) -> Figure:
     """Inflation and the policy rate after the shock, over the whole (κ, χ) plane."""
     titles = {"pi1": "Inflation, %", "i1": "Policy rate, %"}
-    return _planes(100 * grid[list(titles)].rename(columns=titles), rows=1)
+    rates = 100 * grid[list(titles)].rename(columns=titles)
+    figure = _planes(rates, rows=1)
+    for panel, title in zip(figure.axes, rates, strict=False):  # the colour bars come last
+        surface = rates[title].unstack("chi")
+        for right, top in product((0, 1), repeat=2):
+            panel.text(
+                0.02 + 0.96 * right,
+                0.03 + 0.94 * top,
+                f"{surface.iloc[-right, -top]:z.1f}%",
+                transform=panel.transAxes,
+                ha=("left", "right")[right],
+                va=("bottom", "top")[top],
+                bbox={"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none"},
+            )
+    return figure
 
 
 def transmission_plane(responses: pd.DataFrame) -> Figure:
@@ -96,7 +123,7 @@ def beside_the_years(trials: Trials) -> Figure:
     """What each regime predicts for 2022 and 2023, as bars, and what happened, as a line across them."""
     if not trials.headline:
         return _no_years()
-    figure, axes = panels(2, 3, height=4.2)
+    figure, axes = panels(2, 3, height=4.6)
     offsets = 0.2 * (np.arange(len(REGIMES)) - 1.5)
     for panel, (outcome, unit) in zip(axes, OUTCOMES.items(), strict=True):
         for place, episode in enumerate(trials.headline):

@@ -1,7 +1,6 @@
 """The ways of reading the model's variables as statistics, and six changes under each: predicted and seen."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cache, lru_cache
 from itertools import product
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from rumacro.errors import DataError, ModelError, ParameterError
 from rumacro.styrin2024.equilibrium import find_equilibrium
-from rumacro.styrin2024.model import Equilibrium, Parameters
+from rumacro.styrin2024.model import Equilibrium, Parameters, regimes
 from rumacro.styrin2024.years import LAST_FREE_YEAR, Record
 from rumacro.validation import check_fields
 
@@ -27,7 +26,7 @@ OUTCOMES = {
     "inflation": "points",
     "key rate": "points",
 }
-REGIMES = ("no restrictions", "financial only", "import only", "both")
+REGIMES = tuple(regimes(Parameters()))
 _LOGS = slice(0, 3)
 _INFLATION = list(OUTCOMES).index("inflation")
 _TARGET = 4.0
@@ -85,6 +84,7 @@ class Episode:
             raise DataError(lacking)
         self._p, self._year, self._before, self._trends = p, year, before, record.trends
         self._rows = record.table.to_dict("index")
+        self._tightness = [(one.kappa, one.chi) for one in regimes(p).values()]
         self._model = cache(self._model_uncached)
 
     def changes(self, mapping: Mapping) -> Array:
@@ -152,7 +152,7 @@ class Episode:
         x2 = self._p.x2 - (1 + self._p.i_star) * share * x1
         revenue = (x1, x2) if shock is None else (x1 * shock, x2 * shock if lasts else x2)
         levels = []
-        for kappa, chi in _tightness(self._p) if shock else [(0.0, 0.0)] * len(REGIMES):
+        for kappa, chi in self._tightness if shock else [(0.0, 0.0)] * len(REGIMES):
             # The cost on bonds vanishes at b₂ = 0, so κ cannot turn a lender into a borrower.
             free = _solved(self._p, revenue, 0.0, chi, (x1, x2))
             exempt = borrowers and free is not None and free.b2 > 0
@@ -166,10 +166,6 @@ class Episode:
             logs = map(math.log, (rouble, imports, v.w1))
             levels.append([100 * level for level in (*logs, balance / x1, v.pi1, v.i1)])
         return levels
-
-
-def _tightness(p: Parameters) -> Iterator[tuple[float, float]]:
-    return ((kappa, chi) for chi in (0.0, p.chi) for kappa in (0.0, p.kappa))
 
 
 @lru_cache(maxsize=4096)

@@ -6,6 +6,10 @@ from typing import NamedTuple
 
 from rumacro.validation import check_fields, within
 
+__all__ = ["WORLD_RATES", "Equilibrium", "Parameters", "conditions", "regimes"]
+
+WORLD_RATES = {"1/β − 1": None, "5%": 0.05}  # Table A3's, and that of §3.2.7
+
 
 @dataclass(frozen=True)
 class Parameters:

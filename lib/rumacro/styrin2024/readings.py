@@ -8,11 +8,10 @@ import pandas as pd
 from rumacro.numerics.parallel import run_tasks
 from rumacro.report.registry import registered_findings
 from rumacro.styrin2024.equilibrium import before_the_shock, find_equilibrium, solve_grid
-from rumacro.styrin2024.model import Parameters
+from rumacro.styrin2024.model import WORLD_RATES, Parameters, regimes
 
 __all__ = ["effects_of_the_loss", "notes_on_the_benchmark", "under_every_reading"]
 
-WORLD_RATES = {"1/β − 1": None, "5%": 0.05}
 BENCHMARKS = ("steady state", "same restrictions")
 _GRID_POINTS = 11
 
@@ -24,15 +23,8 @@ def effects_of_the_loss(p: Parameters, benchmark: str = "steady state") -> pd.Da
     """
     if benchmark not in BENCHMARKS:
         raise ValueError(f"The benchmark {benchmark!r} is not one of {BENCHMARKS}.")
-    corners = {
-        "no restrictions": (0, 0),
-        "financial only": (p.kappa, 0),
-        "import only": (0, p.chi),
-        "both": (p.kappa, p.chi),
-    }
     rows = {}
-    for name, (kappa, chi) in corners.items():
-        there = replace(p, kappa=kappa, chi=chi)
+    for name, there in regimes(p).items():
         after = find_equilibrium(there)
         no_loss = replace(there, x1=p.x2)
         before = before_the_shock(p) if benchmark == "steady state" else find_equilibrium(no_loss)

@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass
 from rumacro.styrin2024.model import Parameters
 from rumacro.validation import within
 
+__all__ = ["Settings"]
+
 
 @dataclass(frozen=True)
 class Settings(Parameters):

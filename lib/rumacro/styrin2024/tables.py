@@ -1,10 +1,22 @@
-"""Tables A1 and A3, and the names that figures give to the variables."""
+"""Tables A1 and A3, the layouts that the page gives to tables, and the names of the variables."""
 
 from collections.abc import Mapping
 
 import pandas as pd
 
-from rumacro.styrin2024.model import Equilibrium, Parameters
+from rumacro.report.journal import number
+from rumacro.report.scorecard import published
+from rumacro.styrin2024.model import WORLD_RATES, Equilibrium, Parameters
+from rumacro.styrin2024.years import LAST_FREE_YEAR
+
+__all__ = [
+    "calibration",
+    "shown_fits",
+    "shown_two_years",
+    "shown_variables",
+    "shown_world_rates",
+    "variables",
+]
 
 # Symbol, meaning and unit.
 VARIABLES = {
@@ -21,8 +33,8 @@ VARIABLES = {
         ]
         for period in (1, 2)
     },
-    "p1_flex": ("$p_1^{flex}$", "Price of flexible sellers", "relative to the price level"),
-    "p1_fix": ("$p_1^{fix}$", "Price of sellers with preset prices", "relative to the price level"),
+    "p1_flex": ("$p_1^{flex}$", "Price of flexible sellers", "final goods"),
+    "p1_fix": ("$p_1^{fix}$", "Price of sellers with preset prices", "final goods"),
     "pi1": (r"$\pi_1$", "Inflation", "per cent"),
     "i1": ("$i_1$", "Policy rate", "per cent"),
     "p1_m": ("$p_1^m$", "Domestic price of imports", "final goods"),
@@ -55,3 +67,60 @@ def calibration(p: Parameters) -> pd.DataFrame:
         "χ": ("Tightness of the import restriction", f"0 to {p.chi:g}"),
     }
     return pd.DataFrame.from_dict(rows, orient="index", columns=["meaning", "value"]).rename_axis("parameter")
+
+
+def shown_variables(table: pd.DataFrame, with_paper: bool) -> pd.DataFrame:
+    """`variables` before the loss, after it and at the tightest restrictions, beside what is printed."""
+    printed = published("styrin2024")["published"].droplevel("exhibit").to_dict()  # §4.2 overrides §3.2.7
+    rows = {}
+    for name, meaning, *values in table.itertuples():
+        is_rate = VARIABLES[name][2] == "per cent"
+        before, free, tightest = (number(100 * one, 1) if is_rate else number(one, 4) for one in values)
+        about = printed.get(f"{name} at the tightest restrictions, per cent")
+        rows[_symbol(name)] = {
+            ("", "Meaning"): meaning + ", %" * is_rate,
+            ("Before the loss", "Ours"): before,
+            ("After it, unrestricted", "Ours"): free,
+            ("After it, unrestricted", "Paper"): printed.get(f"{name} without restrictions", ""),
+            ("After it, tightest", "Ours"): tightest,
+            ("After it, tightest", "Paper"): f"≈ {about}" if about else "",
+        }
+    shown = pd.DataFrame.from_dict(rows, orient="index")
+    return shown if with_paper else shown.drop(columns="Paper", level=1)
+
+
+def shown_world_rates(rates: pd.DataFrame) -> pd.DataFrame:
+    """`audit.two_world_rates`, with a spanning head for each rate."""
+    columns = {
+        ("", "Meaning"): [VARIABLES[name][1] for name in rates.index],
+        ("Printed", "Paper"): rates["printed"],
+    }
+    for rate in WORLD_RATES:
+        columns[f"World rate of {rate}", "Ours"] = rates[f"i* = {rate}"].map(lambda one: number(one, 4))
+        columns[f"World rate of {rate}", "Gap, %"] = rates[f"gap at {rate}, %"].map(number)
+        columns[f"World rate of {rate}", "Fits"] = rates[f"fits at {rate}"]
+    return pd.DataFrame(columns).rename(index=_symbol)
+
+
+def shown_fits(summary: pd.DataFrame) -> pd.DataFrame:
+    """`Trials.summary`, with a spanning head for the regimes."""
+    heads = [("Mappings that fit" * (": " in name), name.split(": ")[-1]) for name in summary.columns]
+    return summary.set_axis(pd.MultiIndex.from_tuples(heads), axis="columns")
+
+
+def shown_two_years(points: pd.DataFrame) -> pd.DataFrame:
+    """`sequence.points_over_two_years`, with each row named in words, and a dash for no equilibrium."""
+    rows = [
+        (
+            f"{year - period + 1}–{(year - period + 2) % 100}" + ", placebo" * (year <= LAST_FREE_YEAR),
+            f"{year} as period {period}, against {against}",
+        )
+        for year, period, against in points.index
+    ]
+    cells = points.map(lambda one: "–" if pd.isna(one) else f"{one:g}")
+    return cells.set_axis(pd.MultiIndex.from_tuples(rows, names=["years", "change"]))
+
+
+def _symbol(name: str) -> str:
+    special = {"p1_flex": "p₁ᶠˡᵉˣ", "p1_fix": "p₁ᶠⁱˣ", "p1_m": "p₁ᵐ"}
+    return special.get(name, f"{name[:-1]}_{name[-1]}")

@@ -10,6 +10,8 @@ from rumacro.errors import ModelError
 from rumacro.styrin2024.equilibrium import economies, find_equilibrium
 from rumacro.styrin2024.model import Equilibrium, Parameters
 
+__all__ = ["across_calibrations", "transmission", "transmission_grid"]
+
 _SHOCK = 1e-4
 
 
