@@ -252,6 +252,6 @@ def test_the_second_test_is_worded_from_its_table():
     index = pd.MultiIndex.from_tuples(index, names=["year", "as period", "against"])
     columns = {"financial only": [5, 4, 3, 2.5, 1], "import only": [1, 1, 1, 6, 6], "both": [np.nan] * 5}
     sentence = second_period(pd.DataFrame(columns, index))
-    assert "the financial restriction does best. It scores 5 of 6 for 2022" in sentence
+    assert "is the financial restriction. It scores 5 of 6 for 2022" in sentence
     assert "4 against 2022, and 3 against 2021" in sentence
     assert "scores 2.5 against the year before" in sentence

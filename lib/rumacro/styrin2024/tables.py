@@ -111,14 +111,11 @@ def shown_fits(summary: pd.DataFrame) -> pd.DataFrame:
 def shown_two_years(points: pd.DataFrame) -> pd.DataFrame:
     """`sequence.points_over_two_years`, with each row named in words, and a dash for no equilibrium."""
     rows = [
-        (
-            f"{year - period + 1}–{(year - period + 2) % 100}" + ", placebo" * (year <= LAST_FREE_YEAR),
-            f"{year} as period {period}, against {against}",
-        )
+        "Placebo: " * (year <= LAST_FREE_YEAR) + f"{year} as period {period}, against {against}"
         for year, period, against in points.index
     ]
     cells = points.map(lambda one: "–" if pd.isna(one) else f"{one:g}")
-    return cells.set_axis(pd.MultiIndex.from_tuples(rows, names=["years", "change"]))
+    return cells.set_axis(pd.Index(rows, name="change"))
 
 
 def _symbol(name: str) -> str:

@@ -134,8 +134,8 @@ def second_period(points: pd.DataFrame) -> str:
     best = tried.sum().idxmax()
     first, on_first, on_base = tried[best]
     sentence = (
-        f"**With 2023 as period 2,** in a test that we added afterwards, {_REGIMES[best]} does best. It "
-        f"scores {first:g} of {len(OUTCOMES)} for 2022; for 2023 it scores {on_first:g} against 2022, and "
+        f"**With 2023 as period 2,** in a test that we added afterwards, the best case is {_REGIMES[best]}. "
+        f"It scores {first:g} of {len(OUTCOMES)} for 2022; for 2023 it scores {on_first:g} against 2022, and "
         f"{on_base:g} against 2021."
     )
     ordinary = points.query(f"year <= {LAST_FREE_YEAR} and `as period` == 2 and against == year - 1")
