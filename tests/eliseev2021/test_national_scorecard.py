@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from rumacro.eliseev2021.national import causes, claims, joint_rounding, model, scoring
+from rumacro.eliseev2021.national import causes, joint_rounding, model, scoring
 from rumacro.eliseev2021.national.modes import find_modes, select
 from rumacro.eliseev2021.national.variants import paper_variants
 from rumacro.report.scorecard import Scorecard
@@ -15,12 +15,8 @@ from tests.support import assert_matches_kept
 def deterministic_card(names=None):
     variants = paper_variants()
     modes = {name: select(find_modes(variants[name])) for name in names or variants}
-    card, numbers = Scorecard(scoring.PAPER), scoring.deterministic(modes)
-    estimated = variants["BL"].parameters(modes["BL"].theta)
-    scoring.score(card, numbers)
-    claims.score_claims(card, claims.comparative_statics(estimated) | claims.closed_forms(estimated))
-    if names is None:
-        claims.score_claims(card, claims.variants_compared(numbers["ours"]))
+    card = Scorecard(scoring.PAPER)
+    card.fill(scoring.of_modes(modes) | (scoring.of_claims(modes) if names is None else {}))
     return card
 
 

@@ -8,11 +8,12 @@ import pytest
 from scipy import signal
 
 from rumacro.datasets import load_statistics
-from rumacro.eliseev2021 import batches, multipliers, readings
+from rumacro.eliseev2021 import multipliers, readings
 from rumacro.eliseev2021.national import causes, importance, results, scoring
 from rumacro.eliseev2021.national.modes import find_modes, select
 from rumacro.eliseev2021.national.variants import paper_variants
-from rumacro.eliseev2021.settings import Settings
+from rumacro.eliseev2021.settings import BATCHES, Settings
+from rumacro.numerics.batches import batch_error, split
 from rumacro.report.scorecard import Scorecard, published
 from tests.datasets.files import WORKBOOKS, needs_workbooks
 
@@ -44,8 +45,7 @@ def test_the_findings_that_fail_at_the_higher_mode_are_noted_and_only_if_there_i
 
 def test_alt5_is_withheld_but_for_what_the_price_of_tradables_cannot_move():
     mode, card = select(find_modes(VARIANTS["ALT5"])), Scorecard(scoring.PAPER)
-    scoring.score(card, scoring.at_mode(mode).to_frame("ours"))
-    scoring.withhold_alt5(card, mode)
+    card.fill(scoring.of_modes({"ALT5": mode}) | scoring.stand_ins(mode))
     scored = set(card.frame().query("verdict != 'unavailable'")["item"])
     assert {"ALT5 z_n size", "ALT5 pass-through cpi", "ALT5 observed on p"} <= scored
     assert not scored & {"ALT5 alpha", "ALT5 kappa", "ALT5 n on y", "ALT5 dq/dz_h"}
@@ -80,8 +80,8 @@ def test_the_prior_gives_the_null_of_an_estimate_and_an_input_gives_itself():
 
 def test_batches_give_the_error_of_the_mean_of_an_autoregression():
     shocks = np.random.default_rng(0).normal(size=(50, 4, 2000))
-    means = [[part.mean() for part in batches.split(run)] for run in signal.lfilter([1], [1, -0.5], shocks)]
-    errors = batches.errors(pd.DataFrame(means).T)
+    means = [[part.mean() for part in split(run, BATCHES)] for run in signal.lfilter([1], [1, -0.5], shocks)]
+    errors = batch_error(np.transpose(means))
     assert errors.mean() == pytest.approx(1 / (1 - 0.5) / np.sqrt(8000), rel=0.05)
 
 

@@ -17,6 +17,7 @@ from rumacro.eliseev2021.regional.observations import observe
 from rumacro.eliseev2021.regional.priors import Priors
 from rumacro.errors import DataError
 from rumacro.report.scorecard import Scorecard, published
+from rumacro.report.scores import Number
 from tests.datasets.files import WORKBOOKS, needs_workbooks
 from tests.support import assert_matches_kept
 
@@ -56,8 +57,8 @@ def industries():
 
 def scored(statistics):
     card = Scorecard("eliseev2021")
-    scoring.score_statistics(card, statistics, observe(statistics))
-    scoring.score_closed_forms(card, Priors(), gamma_t=0.741, gamma_h=0.578)
+    card.fill(scoring.of_statistics(statistics, observe(statistics)))
+    card.fill(scoring.of_priors(Priors(), gamma_t=0.741, gamma_h=0.578))
     return card
 
 
@@ -259,13 +260,14 @@ def test_a_statistic_of_a_stand_in_is_unavailable_until_its_own_inputs_are_suppl
     observed = observe(OURS)
 
     def withheld(*lacking):
-        card = scored(OURS)
-        for item in ("eta mean", "eta sd", "eta q05"):
-            card.score("table_3", item, 0.03)
-        scoring.withhold_stand_ins(card, replace(observed, stand_ins=dict.fromkeys(lacking, "ours")))
+        card = Scorecard("eliseev2021")
+        table_3 = {("table_3", item): Number(0.03) for item in ("eta mean", "eta sd", "eta q05")}
+        stand_ins = scoring.stand_ins(replace(observed, stand_ins=dict.fromkeys(lacking, "ours")))
+        card.fill(scoring.of_statistics(OURS, observed) | table_3 | stand_ins)
         return set(card.frame().query("verdict == 'unavailable' and ours != ''")["item"])
 
     assert withheld() == set()
+    assert withheld("weights") == {"eta sd", "eta q05", "gamma_k sd"}
     assert withheld("wages") == {"eta sd", "eta q05"}
     assert withheld("window") - withheld("rates") == {
         *("pi_t mean", "pi_t sd", "pi_n mean", "pi_n sd", "pi_n with pi_t"),

@@ -173,8 +173,8 @@ def test_each_reading_is_another_problem_and_the_default_is_the_papers(problem):
 
 def test_every_row_from_the_draws_has_an_error_and_what_the_prior_gives_is_no_test(fit):
     card, prior = Scorecard("eliseev2021"), Priors().draw(5000, np.random.default_rng(0))
-    scoring_posterior.score_estimates(card, fit, observe(load_statistics()), 0.741)
-    scoring_posterior.score_claims(card, fit, tables.pass_through_draws(prior, 0.741), 0.741)
+    card.fill(scoring_posterior.of_estimates(fit, observe(load_statistics()), 0.741))
+    card.fill(scoring_posterior.of_claims(fit, tables.pass_through_draws(prior, 0.741), 0.741))
     rows = card.frame().set_index("item")
     assert (rows["mcse"].astype(float) > 0).all()
     assert set(rows.loc[["eta mean", "gamma_h mean", "imported goods posterior"], "evidence"]) == {"weak"}

@@ -26,6 +26,7 @@ def samples_with(**series):
 def worded(samples):
     table, _ = since.compare(samples, ABSORBING.slope, ABSORBING.direct, seed=0, draws=40)
     since.figure(since.responses(samples), table, AS_WRITTEN)
+    assert len(since.table(table)) == len(since.checks(table)) == table["CPI"].count()
     text = f"{since.extent(samples)} {since.answer(table, AS_WRITTEN, ABSORBING)}"
     assert "nan" not in text
     return text
@@ -111,7 +112,8 @@ def test_the_verdict_follows_the_data(slope, words):
     changes = AS_WRITTEN.simulate(600, np.random.default_rng(0)) * [0.01, 1, 1]
     samples = {"all years": gap_from(changes, -slope)}
     table, _ = since.compare(samples, ABSORBING.slope, ABSORBING.direct, seed=0, draws=100)
-    assert words in since.answer(table, AS_WRITTEN, ABSORBING)
+    answer = since.answer(table, AS_WRITTEN, ABSORBING)
+    assert words in answer and "do not settle" not in answer
 
 
 def test_leaving_a_window_out_is_the_fit_without_it():

@@ -14,3 +14,10 @@ def deferred(module: str, source: str, *names: str) -> Callable[[str], Any]:
         return getattr(import_module(source), name)
 
     return get
+
+
+def released(module: str, *names: str, **renamed: str) -> Callable[[str], Any]:
+    """A `__getattr__` for `module` that takes `names`, and the values of `renamed`, from released.py."""
+    kept = {name: name for name in names} | renamed
+    get = deferred(module, f"{__package__}.released", *kept.values())
+    return lambda name: get(kept.get(name, name))

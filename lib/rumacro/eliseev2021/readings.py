@@ -32,6 +32,7 @@ __all__ = [
     "notes_on_the_modes",
     "regional",
     "regional_problems",
+    "why_eta_is_untested",
 ]
 
 _CHOICES = registered_choices("eliseev2021")
@@ -82,6 +83,13 @@ def note_on_lambda(table: pd.DataFrame, window: str, stand_ins: bool) -> str:
     return (
         f"On {'stand-in ' * stand_ins}data for {window}. The paper's main matrix gives {main.min():.2f} to "
         f"{main.max():.2f}, and all five give {every.min():.2f} to {every.max():.2f}."
+    )
+
+
+def why_eta_is_untested(problem: Problem) -> str:
+    return (
+        f"The tight prior, with a mean of {problem.priors.distributions()['eta'].mean():.3g}, decides this, "
+        "as the paper's §2.1.5 says; we lack the survey behind it."
     )
 
 

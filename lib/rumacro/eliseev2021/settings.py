@@ -6,6 +6,9 @@ from typing import Literal
 
 from rumacro.validation import PriorChoice, added, check_fields, within
 
+# For Monte Carlo errors: enough to know one to about a tenth, and each far longer than a chain remembers.
+BATCHES = 40
+
 
 @dataclass(frozen=True)
 class Settings:

@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 
 from rumacro.datasets import Statistics
+from rumacro.eliseev2021.deferred import released
 from rumacro.eliseev2021.national import claims, scoring
 from rumacro.eliseev2021.national.closed_forms import TOLERANCE, check_closed_forms, lines
 from rumacro.eliseev2021.national.model import Array, Parameters, multipliers
 from rumacro.eliseev2021.national.modes import Mode, find_modes, select
-from rumacro.eliseev2021.national.released import compare_reruns as compare_reruns
-from rumacro.eliseev2021.national.results import HEADLINE
+from rumacro.eliseev2021.national.results import AT_MEANS, HEADLINE
 from rumacro.eliseev2021.national.variants import Variant
 from rumacro.errors import DataError
 from rumacro.report.scorecard import Scorecard, published
+from rumacro.report.scores import ANYWHERE, Claim, Number, Scores
+
+__all__ = ["explain", "failed_signs", "mislabelled", "tradable_prices", "with_services_prices"]
 
 PRINTED_ANCHOR = 0.153  # Table G2's m for 2012-2014
 
@@ -60,13 +63,26 @@ def with_services_prices(variant: Variant, statistics: Statistics, *, reverses: 
     return select(find_modes(variant.with_growth(p_t=(early, late))))
 
 
-def explain_by_rerun(
-    card: Scorecard, numbers: pd.DataFrame, rerun: Mode, cause: str, note: str, exhibits: str = "*"
+def explain(card: Scorecard, scores: Scores, modes: Mapping[str, Mode]) -> None:
+    """Run each experiment on a card that has been filled with `scores`."""
+    variants = {name: mode.variant for name, mode in modes.items()}
+    baseline, alt1 = (variants[name].parameters(modes[name].theta) for name in ("BL", "ALT1"))
+    explain_misprints(card, mislabelled_rows(card, variants), baseline)
+    explain_signs(card, baseline, alt1)
+    note = "This row uses Table G2's anchor of 0.153, and the CPI observed in Table G4 needs 0.156."
+    explain_if_closed(card, scores, with_printed_anchor(variants["BL"]), "unstated choice", note, "table_G2")
+
+
+def explain_if_closed(
+    card: Scorecard, scores: Scores, rerun: Mode, cause: str, note: str, exhibits: str
 ) -> None:
     """Give the cause to the rows that agree once the estimation is rerun with one input changed."""
-    ours = scoring.at_mode(rerun)
+    again: Scores = {}
+    for item, value in scoring.at_mode(rerun).items():
+        if isinstance(found := scores.get((ANYWHERE, item)), Number):
+            again[ANYWHERE, item] = found._replace(value=value)
     trial = Scorecard(scoring.PAPER)
-    scoring.score(trial, numbers.loc[ours.index].assign(ours=ours))
+    trial.fill(again)
     for row in trial.frame().query("verdict == 'match'").itertuples():
         if fnmatchcase(row.exhibit, exhibits):
             card.explain(row.exhibit, row.item, cause, f"{note} Ours is then {float(row.ours):.3f}.")
@@ -93,6 +109,21 @@ def mislabelled_rows(card: Scorecard, variants: Mapping[str, Variant]) -> pd.Dat
     return pd.DataFrame(found, columns=["exhibit", "item", "printed", "implied by its row", "ours"])
 
 
+def mislabelled(scores: Scores, variants: Mapping[str, Variant]) -> pd.DataFrame:
+    """`mislabelled_rows` among all our numbers, since a label can contradict its row whatever our data."""
+    trial = Scorecard(scoring.PAPER)
+    trial.fill(
+        {key: found for key, found in scores.items() if key[1].endswith(" size") and key[0] == ANYWHERE}
+    )
+    return mislabelled_rows(trial, variants)
+
+
+def failed_signs(card: Scorecard) -> pd.DataFrame:
+    """The claims in words of Appendices C and G that fail, closed forms apart."""
+    failed = card.frame().query("rule == 'claim' and verdict == 'differs' and not item.str.startswith('(C.')")
+    return failed[failed["exhibit"].isin(["appendix_C", "appendix_G"])].set_index("item")[["cause", "note"]]
+
+
 def explain_misprints(card: Scorecard, mislabelled: pd.DataFrame, p: Parameters) -> None:
     """Labels that contradict their rows, text that contradicts the tables, and the slips of Appendix C."""
     for exhibit, item, _, implied, _ in mislabelled.itertuples(index=False):
@@ -102,7 +133,7 @@ def explain_misprints(card: Scorecard, mislabelled: pd.DataFrame, p: Parameters)
     total = printed["table_G8", "ALT4 all on p"]
     note = f"In our copy it repeats the baseline's value; the table's own total is {total:.3f}."
     card.explain("table_G8", "ALT4 observed on p", "misprint", note)
-    alt3, base = printed["table_G7", "ALT3 p_o on c"], printed["table_G4", f"{scoring.AT_MEANS} p_o on c"]
+    alt3, base = printed["table_G7", "ALT3 p_o on c"], printed["table_G4", f"{AT_MEANS} p_o on c"]
     note = f"True of all but consumption, as in the paper's tables: {alt3:.3f} in G7 and {base:.3f} in G4."
     card.explain("appendix_G", "ALT3 strengthens every response*", "unexplained", note)
     if check_closed_forms(replace(p, gamma_tb=0.0)).at["(C.5)", "as printed"] < TOLERANCE:
@@ -119,10 +150,13 @@ def explain_misprints(card: Scorecard, mislabelled: pd.DataFrame, p: Parameters)
 def explain_signs(card: Scorecard, baseline: Parameters, alt1: Parameters) -> None:
     """Note where a failed sign of Appendix C does hold. That is no cause: the paper rejects ALT1."""
     for (exhibit, item), found in claims.comparative_statics(alt1).items():
-        if found.holds:
+        if isinstance(found, Claim) and found.holds:
             card.explain(exhibit, item, "unexplained", "It holds in ALT1, which the paper rejects.")
     for (exhibit, item), found in claims.comparative_statics(replace(baseline, gamma_tb=0.0)).items():
-        if found.holds:
+        if isinstance(found, Claim) and found.holds:
             card.explain(
                 exhibit, item, "unexplained", "It fails in ALT1 too, and holds if trade is balanced."
             )
+
+
+__getattr__ = released(__name__, "compare_reruns", "explain_by_rerun")

@@ -1,49 +1,36 @@
 """What the text says in words about the national model, each statement as a test."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from rumacro.eliseev2021 import batches
+from rumacro.eliseev2021.deferred import released
 from rumacro.eliseev2021.national.closed_forms import TOLERANCE, check_closed_forms, lines
 from rumacro.eliseev2021.national.model import Parameters, multipliers, pass_through
-from rumacro.eliseev2021.national.scoring import AT_MEANS
+from rumacro.eliseev2021.national.results import AT_MEANS
 from rumacro.eliseev2021.national.variants import ESTIMATED, PRIORS
-from rumacro.report.scorecard import Scorecard
+from rumacro.report.scores import Claim, Scores, under
+
+__all__ = ["baseline_posterior", "closed_forms", "comparative_statics", "variants_compared"]
 
 _STEP = 1e-4
 
 
-class Finding(NamedTuple):
-    holds: bool
-    evidence: str
-
-
-class _Ordering(Finding):
-    margin: float  # the least step up, which is negative if the claim fails
-
-
-Findings = dict[tuple[str, str], Finding]
-
-
-def ascending(*values: float) -> Finding:
-    """Most claims say that some numbers are in increasing order."""
+def ascending(*values: float) -> Claim:
+    """Most claims say that some numbers are in increasing order; the margin is the least step up."""
     least = float(np.diff(values).min())
-    found = _Ordering(least > 0, "Needs " + " < ".join(f"{x:.3g}" for x in values) + ".")
-    found.margin = least
-    return found
+    return Claim(least > 0, "Needs " + " < ".join(f"{x:.3g}" for x in values) + ".", margin=least)
 
 
-def vanishes(*gaps: float) -> Finding:
+def vanishes(*gaps: float) -> Claim:
     largest = max(map(abs, gaps))
-    return Finding(largest < TOLERANCE, "" if largest < TOLERANCE else f"Off by {largest:.3g}.")
+    return Claim(largest < TOLERANCE, "" if largest < TOLERANCE else f"Off by {largest:.3g}.")
 
 
-def comparative_statics(p: Parameters) -> Findings:
+def comparative_statics(p: Parameters) -> Scores:
     """The signs that sections 2.3 and 3.1 and Appendix C give to the model's responses."""
     m, k = multipliers(p), lines(p)
     world, both = m["y_star"], m["z_h"] + m["z_n"]
@@ -137,14 +124,14 @@ def comparative_statics(p: Parameters) -> Findings:
     return {(section, item): found for section, items in sections.items() for item, found in items.items()}
 
 
-def closed_forms(p: Parameters) -> Findings:
+def closed_forms(p: Parameters) -> Scores:
     gaps = check_closed_forms(p)["as printed"]
     return {
         ("appendix_C", f"{name} agrees with the matrix solution"): vanishes(gap) for name, gap in gaps.items()
     }
 
 
-def variants_compared(ours: pd.Series) -> Findings:
+def variants_compared(ours: pd.Series) -> Scores:
     """Appendix G and the conclusion, from the numbers at our modes."""
 
     def row(item: str) -> pd.Series:
@@ -176,10 +163,10 @@ def variants_compared(ours: pd.Series) -> Findings:
         "Consumption responds less to resource prices in ALT5": ascending(*row("dc/dp_o")[["ALT5", "BL"]]),
         "Pass-through is complete in ALT5": vanishes(cpi["ALT5"] - 1),
     }
-    return {("appendix_G", item): found for item, found in items.items()}
+    return under("appendix_G", items)
 
 
-def baseline_posterior(ours: pd.Series) -> Findings:
+def baseline_posterior(ours: pd.Series) -> Scores:
     """Section 2.2.3, from the numbers of the baseline's draws."""
 
     def parts(variable: str) -> pd.Series:
@@ -214,24 +201,7 @@ def baseline_posterior(ours: pd.Series) -> Findings:
             0.5, exports["p_o"] / exports.sum()
         ),
     }
-    return {("section_2.2", item): found for item, found in items.items()}
+    return under("section_2.2", items)
 
 
-def score_claims(
-    card: Scorecard, findings: Mapping[tuple[str, str], Finding], at_prior: Findings | None = None
-) -> None:
-    """`at_prior` has the same claims with the prior means in place of the estimates."""
-    for key, found in findings.items():
-        card.claim(*key, found.holds, found.evidence, null=at_prior is not None and at_prior[key].holds)
-
-
-def score_posterior(card: Scorecard, numbers: pd.DataFrame, by_batch: pd.DataFrame) -> None:
-    """`baseline_posterior`, with errors; the arguments are `scoring.sampled` and `scoring.by_batch`."""
-
-    def margins(values: pd.Series) -> list[float]:
-        return [found.margin for found in baseline_posterior(values).values() if isinstance(found, _Ordering)]
-
-    errors = batches.errors(pd.DataFrame(margins(row) for _, row in by_batch.iterrows()))
-    findings, at_prior = baseline_posterior(numbers["ours"]), baseline_posterior(numbers["null"])
-    for (key, found), margin, error in zip(findings.items(), margins(numbers["ours"]), errors, strict=True):
-        card.claim(*key, found.holds, found.evidence, null=at_prior[key].holds, margin=margin, mcse=error)
+__getattr__ = released(__name__, score_claims="score_national_claims")

@@ -14,6 +14,8 @@ from rumacro.eliseev2021.national.results import pass_through_draws
 from rumacro.eliseev2021.national.variants import SYMBOLS
 from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
 
+__all__ = ["equilibrium_lines", "intervals_compared", "model_diagram", "two_modes"]
+
 _SYMBOLS = SYMBOLS | {"pass-through cpi": "Pass-through to the CPI"}
 # name: (x, y, text)
 _BOXES = {
@@ -43,7 +45,7 @@ _ARROWS = (
 
 def model_diagram() -> Figure:
     """Figure 1, drawn from the model's equations."""
-    figure, (axes,) = panels(height=5.2)
+    figure, (axes,) = panels(height=4.6)
     axes.set(xlim=(-0.2, 11.0), ylim=(-1.3, 6.1))
     axes.set_axis_off()
     axes.fill_between([3.1, 10.7], 1.0, 6.0, color=PALETTE[0], alpha=0.08, linewidth=0)
@@ -64,7 +66,7 @@ def model_diagram() -> Figure:
 
 def equilibrium_lines(cases: Mapping[str, Parameters], shock: str) -> Figure:
     """Figures C1 and C2: how a shock of 1% moves the CPI line and the equilibrium line, in each case."""
-    figure, axes_list = panels(1, len(cases), height=4.2, sharex=True, sharey=True)
+    figure, axes_list = panels(1, len(cases), height=3.4, sharex=True, sharey=True)
     q = np.array([-0.9, 0.9])
     for axes, (title, p) in zip(axes_list, cases.items(), strict=True):
         k = lines(p)
@@ -89,7 +91,7 @@ def two_modes(modes: list[Mode], printed_delta: float) -> Figure:
     deltas = [mode.theta[0] for mode in modes]
     ridge = profile(variant, np.geomspace(0.8 * min(deltas), 1.3 * max(deltas), 120))
     ridge["cpi"] = pass_through_draws(variant, dict(ridge.items()))["cpi"]
-    figure, (left, right) = panels(1, 2, sharex=True)
+    figure, (left, right) = panels(1, 2, height=2.9, sharex=True)
     top = max(mode.log_posterior for mode in modes)
     left.plot(ridge["delta"], ridge["log_posterior"] - top)
     right.plot(ridge["delta"], ridge["cpi"])

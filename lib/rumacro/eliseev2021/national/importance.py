@@ -14,6 +14,8 @@ from rumacro.eliseev2021.national.modes import Mode
 from rumacro.eliseev2021.national.results import blocks, stack
 from rumacro.eliseev2021.national.variants import Variant
 
+__all__ = ["sample_prior", "sample_two_observations"]
+
 _PROPOSALS_PER_DRAW = 25
 
 

@@ -15,6 +15,8 @@ from rumacro.eliseev2021.national.model import (
 )
 from rumacro.eliseev2021.national.variants import ESTIMATED, Variant
 
+__all__ = ["contributions", "pass_through_draws", "stack", "with_expected_signs", "with_pass_through"]
+
 HEADLINE = ("p", "q", "w_n", "y", "x", "c", "l")
 ELASTICITIES = (
     *(("q", shock) for shock in ("z_h", "z_n", "y_star", "p_o")),
@@ -43,6 +45,7 @@ LABELS = {
     "mu_n": "markup, N",
     "ep": "CPI error",
 }
+AT_MEANS = "BL at means:"  # starts the name of a number that the paper takes at the posterior means
 _BLOCK = 1000
 
 
@@ -118,3 +121,9 @@ def pass_through_draws(variant: Variant, draws: dict[str, Array]) -> pd.DataFram
     ratio = grid.coefficients(determinant * np.column_stack([*at_nodes.values(), np.ones(len(system))]))
     values = np.vstack([grid.monomials(block) @ ratio for block in blocks(stack(draws))])
     return pd.DataFrame(values[:, :-1] / values[:, -1:], columns=list(at_nodes))
+
+
+def with_pass_through(variant: Variant, draws: dict[str, Array]) -> pd.DataFrame:
+    """One row a draw: the elasticities, and total pass-through to the CPI."""
+    table = pd.DataFrame({name: np.ravel(draws[name]) for name in variant.elasticities})
+    return table.assign(**{"pass-through cpi": pass_through_draws(variant, draws)["cpi"]})

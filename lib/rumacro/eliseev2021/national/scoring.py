@@ -9,17 +9,33 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from rumacro.eliseev2021 import batches
+from rumacro.eliseev2021.deferred import released
+from rumacro.eliseev2021.national import claims
 from rumacro.eliseev2021.national.closed_forms import lines
 from rumacro.eliseev2021.national.importance import sample_prior
 from rumacro.eliseev2021.national.model import Array
 from rumacro.eliseev2021.national.modes import Mode
-from rumacro.eliseev2021.national.results import contribution_rows, pass_through_draws, stack, table_5_column
+from rumacro.eliseev2021.national.results import (
+    AT_MEANS,
+    contribution_rows,
+    pass_through_draws,
+    stack,
+    table_5_column,
+)
 from rumacro.eliseev2021.national.variants import ESTIMATED, HALF_UNIT, PERIODS, Variant
-from rumacro.report.scorecard import Scorecard, published
+from rumacro.eliseev2021.settings import BATCHES
+from rumacro.numerics.batches import split
+from rumacro.report.scorecard import published
+from rumacro.report.scores import ANYWHERE, Missing, Number, Scores, with_errors, with_nulls
+
+__all__ = ["of_claims", "of_draws", "of_modes", "printed_means", "printed_modes", "stand_ins"]
 
 PAPER = "eliseev2021"
-AT_MEANS = "BL at means:"
+UNPRINTED: Scores = {
+    ("table_5", "* unexplained p_?"): Missing(
+        "The paper does not print the observed prices of tradables and nontradables."
+    )
+}
 _NUDGE = 1e-5
 _ROUND_OFF = 1e-12
 _PRIOR_DRAWS = 4000
@@ -93,19 +109,6 @@ def input_rounding(mode: Mode, numbers: Callable[[Mode], pd.Series]) -> pd.Serie
     return input_effects(mode, numbers).abs().sum(axis="columns")
 
 
-def deterministic(modes: Mapping[str, Mode]) -> pd.DataFrame:
-    """`ours`, `input_rounding` and the prior's `null` of each number at our own modes."""
-    parts = [
-        {
-            "ours": at_mode(mode),
-            "input_rounding": input_effects_at_mode(mode).abs().sum(axis="columns"),
-            "null": at_prior(mode),
-        }
-        for mode in modes.values()
-    ]
-    return pd.concat(map(pd.DataFrame, parts))
-
-
 def from_draws(variant: Variant, draws: Mapping[str, Array]) -> pd.Series:
     """Means and shortest 90% intervals, and Tables 5 and G4 at the means."""
     from rumacro.numerics.diagnostics import shortest_interval  # keeps ArviZ out of the deterministic part
@@ -118,21 +121,33 @@ def from_draws(variant: Variant, draws: Mapping[str, Array]) -> pd.Series:
     return pd.Series(numbers | {"psi interval width": numbers["psi 95%"] - numbers["psi 5%"]})
 
 
-def by_batch(variant: Variant, draws: Mapping[str, Array]) -> pd.DataFrame:
-    """`from_draws` for each batch (rows)."""
-    parts = zip(*map(batches.split, draws.values()), strict=True)
-    return pd.DataFrame(from_draws(variant, dict(zip(draws, part, strict=True))) for part in parts)
+def of_modes(modes: Mapping[str, Mode]) -> Scores:
+    """Each number at our own modes."""
+    found = dict(UNPRINTED)
+    for mode in modes.values():
+        slack = input_effects_at_mode(mode).abs().sum(axis="columns")
+        found |= with_nulls(_numbers(at_mode(mode), slack), _numbers(at_prior(mode)))
+    return found
 
 
-def sampled(mode: Mode, draws: Mapping[str, Array]) -> pd.DataFrame:
-    """`ours`, `mcse`, `input_rounding` and `null` of each number that comes from the baseline's draws.
+def of_claims(modes: Mapping[str, Mode]) -> Scores:
+    """What the text says of the solution and of the six variants; the null is at the prior means."""
+    baseline = modes["BL"].variant
 
-    The ends of a shortest interval converge at the cube root of the number of draws, and all else at
-    the square root. The posterior is taken to shift with its mode when an input is rounded.
+    def judged(theta: Array, numbers: Callable[[Mode], pd.Series]) -> Scores:
+        compared = claims.variants_compared(pd.concat(map(numbers, modes.values())))
+        return claims.comparative_statics(baseline.parameters(theta)) | compared
+
+    found = with_nulls(judged(modes["BL"].theta, at_mode), judged(baseline.prior_means, at_prior))
+    return found | claims.closed_forms(baseline.parameters(modes["BL"].theta))
+
+
+def of_draws(mode: Mode, draws: Mapping[str, Array]) -> Scores:
+    """The numbers and claims that come from the baseline's draws.
+
+    The posterior is taken to shift with its mode when an input is rounded.
     """
     variant = mode.variant
-    ours = from_draws(variant, draws)
-    rate = np.where(ours.index.str.endswith("%"), 1 / 3, 1 / 2)
     means = stack(dict(draws)).mean(axis=(0, 1))
     # A fixed seed: which rows are weak should not turn on the run.
     null = from_draws(variant, sample_prior(variant, _PRIOR_DRAWS, seed=0))
@@ -146,25 +161,32 @@ def sampled(mode: Mode, draws: Mapping[str, Array]) -> pd.DataFrame:
         numbers |= {f"{name} {what}": x for name, x in centres.items() for what in ("mean", "5%", "95%")}
         return pd.Series(numbers | {"psi interval width": 0.0})
 
-    errors = batches.errors(by_batch(variant, draws), rate)
-    columns = {"ours": ours, "mcse": errors, "input_rounding": input_rounding(mode, shifted), "null": null}
-    return pd.DataFrame(columns)
+    def judged(values: pd.Series, slack: pd.Series | None = None) -> Scores:
+        return _numbers(values, slack) | claims.baseline_posterior(values)
+
+    parts = zip(*(split(values, BATCHES) for values in draws.values()), strict=True)
+    by_batch = [judged(from_draws(variant, dict(zip(draws, part, strict=True)))) for part in parts]
+    found = judged(from_draws(variant, draws), input_rounding(mode, shifted))
+    return with_nulls(with_errors(found, by_batch), judged(null))
 
 
-def score(card: Scorecard, numbers: pd.DataFrame) -> None:
-    """Score each published row that names one of these numbers."""
-    rows = published(PAPER)
-    for exhibit, item in rows.index[rows["kind"] != "input"]:
-        if item in numbers.index and " unexplained p_" not in item:
-            card.score(exhibit, item, **numbers.loc[item])
-    note = "The paper does not print the observed prices of tradables and nontradables."
-    card.unavailable("table_5", "* unexplained p_?", note)
+def stand_ins(alt5: Mode) -> Scores:
+    """Every number that moves with ALT5's price of tradables, while we have only a stand-in for that."""
+    variant = alt5.variant
+    moved = alt5.follow(variant.with_growth(p_t=variant.growth["p_t"] + _NUDGE * np.array([1, 2])))
+    change = (at_mode(moved) - at_mode(alt5)).abs()
+    lacking = Missing("Needs the price of tradables: the national cpi_services for 2012-2018.", stand_in=True)
+    # "?*" fits every exhibit too, and leaves the number its own key.
+    return {("?*", item): lacking for item in change.index[change > _ROUND_OFF]}
 
 
-def withhold_alt5(card: Scorecard, mode: Mode) -> None:
-    """Every number that moves with ALT5's price of tradables, for which we have only a stand-in."""
-    variant = mode.variant
-    moved = mode.follow(variant.with_growth(p_t=variant.growth["p_t"] + _NUDGE * np.array([1, 2])))
-    change = (at_mode(moved) - at_mode(mode)).abs()
-    for item in change.index[change > _ROUND_OFF]:
-        card.withhold("*", item, "Needs the price of tradables: the national cpi_services for 2012-2018.")
+def _numbers(values: pd.Series, slack: pd.Series | None = None) -> Scores:
+    allowed = {} if slack is None else slack.to_dict()
+    return {
+        (ANYWHERE, item): Number(value, input_rounding=allowed.get(item, 0.0), smooth=not item.endswith("%"))
+        for item, value in values.items()
+        if " unexplained p_" not in item
+    }
+
+
+__getattr__ = released(__name__, "deterministic", "sampled", "score")

@@ -5,12 +5,33 @@ from collections.abc import Mapping
 import pandas as pd
 
 from rumacro.eliseev2021.national.closed_forms import lines
-from rumacro.eliseev2021.national.model import Array, Parameters
+from rumacro.eliseev2021.national.model import Array, Parameters, multipliers
 from rumacro.eliseev2021.national.modes import Mode
-from rumacro.eliseev2021.national.results import ELASTICITIES, LABELS, table_5_column
-from rumacro.eliseev2021.national.scoring import PAPER
-from rumacro.eliseev2021.national.variants import ESTIMATED, GROWTH, PERIODS, Variant
+from rumacro.eliseev2021.national.results import (
+    ELASTICITIES,
+    HEADLINE,
+    LABELS,
+    pass_through_draws,
+    table_5_column,
+)
+from rumacro.eliseev2021.national.scoring import PAPER, at_mode, from_draws
+from rumacro.eliseev2021.national.variants import ESTIMATED, GROWTH, PERIODS, SYMBOLS, Variant
 from rumacro.report.scorecard import published
+
+__all__ = [
+    "all_modes",
+    "beside_printed",
+    "calibration",
+    "elasticities",
+    "estimates",
+    "growth",
+    "intervals",
+    "pass_through_by_variant",
+    "printed_table_5",
+    "responses",
+    "table_5",
+    "with_meanings",
+]
 
 _CALIBRATION = {
     "gamma_t": "tradables in consumption",
@@ -36,7 +57,7 @@ _NET = {
     "s": "exchange rate plus foreign prices, less the anchor",
     "p_o": "real resource prices",
 }
-_TABLE_5 = {
+MEANINGS = {
     "delta": "substitution, home for foreign goods",
     "sigma": "inverse intertemporal elasticity",
     "psi": "markup cut after depreciation",
@@ -82,7 +103,7 @@ def table_5(variants: Mapping[str, Variant], estimates: Mapping[str, Array]) -> 
 
 def with_meanings(table: pd.DataFrame) -> pd.DataFrame:
     """Table 5 with each row's symbol also in words."""
-    return table.assign(meaning=table.index.map(_TABLE_5))[["meaning", *table.columns]]
+    return table.assign(meaning=table.index.map(MEANINGS))[["meaning", *table.columns]]
 
 
 def printed_table_5() -> pd.DataFrame:
@@ -91,6 +112,17 @@ def printed_table_5() -> pd.DataFrame:
         values.to_numpy(), pd.MultiIndex.from_tuples(tuple(i.split(" ", 1)) for i in values.index)
     )
     return cells.unstack(0, sort=False).rename_axis("item")
+
+
+def beside_printed(table: pd.DataFrame) -> pd.DataFrame:
+    """Each column of a Table 5, and then the paper's."""
+    sources = {"ours": table, "paper": printed_table_5().loc[table.index]}
+    return pd.DataFrame({f"{name} {who}": x[name] for name in table for who, x in sources.items()})
+
+
+def estimates(mode: Mode, draws: Mapping[str, Array]) -> pd.DataFrame:
+    """Table G3."""
+    return posterior(mode, pd.concat([at_mode(mode), from_draws(mode.variant, draws)]))
 
 
 def posterior(mode: Mode, ours: pd.Series) -> pd.DataFrame:
@@ -118,3 +150,28 @@ def all_modes(modes: Mapping[str, list[Mode]], chosen: Mapping[str, Mode]) -> pd
         for mode in found
     ]
     return pd.DataFrame(rows)
+
+
+def responses(p: Parameters) -> pd.DataFrame:
+    """The multipliers of the variables that Table G4 has, in words."""
+    return multipliers(p).loc[list(HEADLINE)].T.rename(index=LABELS, columns=LABELS).rename_axis("shock")
+
+
+def elasticities(modes: Mapping[str, Array], heading: str) -> pd.DataFrame:
+    """One row for each value of `theta`."""
+    return pd.DataFrame(modes, index=list(SYMBOLS.values())).T.rename_axis(heading)
+
+
+def pass_through_by_variant(modes: Mapping[str, Mode], draws: Mapping[str, dict[str, Array]]) -> pd.DataFrame:
+    """Posterior pass-through to the CPI, and how near the chains come to their bound on δ."""
+    cpi = {name: pass_through_draws(mode.variant, draws[name])["cpi"] for name, mode in modes.items()}
+    table = pd.DataFrame(cpi).quantile([0.05, 0.5, 0.95]).set_axis(["5%", "median", "95%"]).T
+    table["lowest δ allowed"] = [mode.basin[0] for mode in modes.values()]
+    table["lowest δ drawn"] = [draws[name]["delta"].min() for name in modes]
+    return table.rename_axis("variant")
+
+
+def intervals(samples: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The equal-tailed 90% interval of each column, for each set of draws."""
+    ends = {f"{name}, {q:.0%}": draws.quantile(q) for name, draws in samples.items() for q in (0.05, 0.95)}
+    return pd.DataFrame(ends).rename_axis("parameter")

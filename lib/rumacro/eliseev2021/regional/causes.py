@@ -1,11 +1,40 @@
 """Why the regional block's rows of the scorecard differ, where an experiment or a calculation shows it."""
 
+from collections.abc import Mapping
+
+import numpy as np
 import pandas as pd
 
-from rumacro.eliseev2021.regional.released import explain_data as explain_data
-from rumacro.eliseev2021.regional.released import explain_table_3 as explain_table_3
+from rumacro.eliseev2021.deferred import released
+from rumacro.eliseev2021.regional import moments
+from rumacro.eliseev2021.regional.equations import Coefficients
+from rumacro.eliseev2021.regional.estimation import Fit
+from rumacro.eliseev2021.regional.scoring_posterior import DISTRIBUTION_FACTOR, MOSTLY_POSITIVE, gap_closed
 from rumacro.report.scorecard import Scorecard, published
-from rumacro.report.verdicts import MONTE_CARLO_ERRORS
+from rumacro.report.scores import Number, Scores
+from rumacro.report.verdicts import ABOUT, MONTE_CARLO_ERRORS
+
+__all__ = ["explain", "explain_distribution_factor", "explain_one_sided"]
+
+
+def explain(card: Scorecard, fit: Fit, refit: Fit) -> None:
+    """The causes that the paper's own moments show, in `refit` and by least squares."""
+    explain_by_refit(card, refit.summary)
+    printed = moments.as_printed(published(card.paper))
+    theirs = moments.least_squares(printed, Coefficients(*fit.summary["mean"]))
+    explain_text(card, theirs["correlation of the markups"])
+
+
+def explain_distribution_factor(card: Scorecard, fit: Fit) -> None:
+    if abs(gap_closed(fit.draws, eta=0.5) - 1) <= ABOUT:
+        card.explain(*DISTRIBUTION_FACTOR, "unstated choice", "So the claim holds at that share.")
+
+
+def explain_one_sided(card: Scorecard, fits: Mapping[str, Fit]) -> None:
+    positive = sum(np.quantile(fit.draws.lambda_t, 0.05) > 0 for fit in fits.values())
+    if positive > len(fits) / 2:
+        note = f"Footnote 50's interval is read as two-sided; one-sided, it holds for {positive}."
+        card.explain(*MOSTLY_POSITIVE, "unstated choice", note)
 
 
 def explain_by_refit(card: Scorecard, refit: pd.DataFrame) -> None:
@@ -13,11 +42,13 @@ def explain_by_refit(card: Scorecard, refit: pd.DataFrame) -> None:
 
     A row has a cause only if it agrees in that refit. θ_N follows its prior, and the rest the data.
     """
-    trial = Scorecard(card.paper)
+    again: Scores = {}
     for item in published(card.paper).loc["table_3"].index:
         name, statistic = item.split()
         allowance = MONTE_CARLO_ERRORS * refit.at[name, f"mcse_{statistic}"]
-        trial.score("table_3", item, refit.at[name, statistic], input_rounding=allowance)
+        again["table_3", item] = Number(refit.at[name, statistic], input_rounding=allowance)
+    trial = Scorecard(card.paper)
+    trial.fill(again)
     for row in trial.frame().itertuples():
         cause = "unstated choice" if row.item.startswith("theta_n") else "data"
         cause = "unexplained" if row.verdict == "differs" else cause
@@ -47,3 +78,6 @@ def explain_text(card: Scorecard, markup_correlation: float) -> None:
         ("appendix_H", "price growth varies more*", "misprint", prices),
     ]:
         card.explain(exhibit, item, cause, note)
+
+
+__getattr__ = released(__name__, "explain_data", "explain_table_3")

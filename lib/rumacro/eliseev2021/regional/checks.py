@@ -11,6 +11,15 @@ from rumacro.eliseev2021.regional.equations import Coefficients, Regressors
 from rumacro.eliseev2021.regional.estimation import Fit, Problem
 from rumacro.numerics import diagnostics, spatial
 
+__all__ = [
+    "NO_SPATIAL_TERM",
+    "compare",
+    "moran_table",
+    "predictive_check",
+    "simulate",
+    "without_spatial_term",
+]
+
 NO_SPATIAL_TERM = "none (λ = 0)"
 
 

@@ -17,6 +17,8 @@ from scipy.ndimage import gaussian_filter1d
 from rumacro.datasets import geography
 from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
 
+__all__ = ["inflation_maps", "price_densities", "price_structure", "time_series", "world_growth"]
+
 # Rosstat's build-up of a retail price: each subtotal, what it adds, and whether that counts as distribution.
 _PRICE_STAGES = [
     ("Materials", "raw and basic materials, less waste and by-products", False),

@@ -17,6 +17,16 @@ from rumacro.eliseev2021.regional.tables import pass_through_draws
 from rumacro.eliseev2021.regional.weights import MATRICES
 from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
 
+__all__ = [
+    "argument",
+    "pass_through",
+    "pass_through_by_matrix",
+    "posteriors_by_matrix",
+    "predictive_check",
+    "priors_and_posteriors",
+    "shocks_by_matrix",
+]
+
 _LATEX = dict(
     zip(
         NAMES,
@@ -30,7 +40,7 @@ _PRIOR, _POSTERIOR = PALETTE[1], PALETTE[0]
 
 def pass_through(prior: pd.DataFrame, posterior: pd.DataFrame, printed: pd.Series) -> Figure:
     """Figure 2; `printed` is the paper's Table 4."""
-    figure, axes = panels(1, 3, height=3.2)
+    figure, axes = panels(1, 3, height=2.5)
     for ax, name in zip(axes, AGGREGATES, strict=True):
         draw_density(ax, prior[name], color=_PRIOR, label="prior")
         draw_density(ax, posterior[name], fill=True, color=_POSTERIOR, label="posterior")
@@ -118,7 +128,7 @@ def predictive_check(observed: pd.Series, simulated: pd.DataFrame) -> Figure:
 
 def argument(draws: Mapping[str, Mapping[str, ArrayLike]], printed: Mapping[str, float]) -> Figure:
     """Medians with 50% and 90% intervals: one panel a concept of pass-through, one row a distribution."""
-    figure, axes = panels(len(draws), 1, height=4.0, sharex=True)
+    figure, axes = panels(len(draws), 1, height=3.3, sharex=True)
     for ax, (title, rows) in zip(axes, draws.items(), strict=True):
         for row, (name, values) in enumerate(rows.items()):
             colour = _PRIOR if name == "prior" else _POSTERIOR

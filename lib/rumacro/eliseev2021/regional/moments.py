@@ -14,6 +14,8 @@ from rumacro.eliseev2021.regional import equations
 from rumacro.eliseev2021.regional.equations import Coefficients, Regressors
 from rumacro.eliseev2021.regional.observations import Observations
 
+__all__ = ["as_printed", "impose", "least_squares", "of_observations"]
+
 VARIABLES = ["pi_t", "pi_n", "dz_h", "dz_n", "dw_h", "dw_n"]
 
 

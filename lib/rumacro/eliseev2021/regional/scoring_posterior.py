@@ -10,16 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rumacro.eliseev2021 import batches
+from rumacro.eliseev2021.deferred import released
 from rumacro.eliseev2021.regional import checks, equations
 from rumacro.eliseev2021.regional.equations import NAMES, Coefficients
 from rumacro.eliseev2021.regional.estimation import Fit
 from rumacro.eliseev2021.regional.observations import Observations
-from rumacro.eliseev2021.regional.scoring import score_correlation
+from rumacro.eliseev2021.regional.scoring import correlation
 from rumacro.eliseev2021.regional.tables import pass_through_draws
+from rumacro.eliseev2021.settings import BATCHES
 from rumacro.numerics import diagnostics
-from rumacro.report.scorecard import Scorecard
+from rumacro.numerics.batches import batch_error, split
+from rumacro.report.scores import Claim, Key, Number, Scores, with_errors, with_nulls
 from rumacro.report.verdicts import ABOUT
+
+__all__ = ["of_claims", "of_estimates", "of_matrices"]
 
 _PRIOR_DRAWS = 20_000
 _PERMUTATIONS = 9999  # of `spatial.morans_p_value`
@@ -27,63 +31,56 @@ _CORSETTI_DEDOLA = 0.46
 _ROUND_OFF = 1e-12  # all the spread that fixed parameters leave
 _MAIN = "districts_moscow"
 
-_Key = tuple[str, str]
-_Claims = dict[_Key, tuple[float, str]]  # the distance from failing, and the note
+DISTRIBUTION_FACTOR = (
+    "section_3.2",
+    "a distribution factor of 0.6 accounts for nearly all the gap to that 0.46",
+)
+MOSTLY_POSITIVE = "appendix_F", "lambda_t is positive at 95% for most matrices"
 
 
-def score_estimates(card: Scorecard, fit: Fit, observed: Observations, gamma_t: float) -> None:
+def of_estimates(fit: Fit, observed: Observations, gamma_t: float) -> Scores:
     """Tables 3 and 4, and the numbers that the text takes from them."""
+    found: Scores = {}
     priors = fit.problem.priors.distributions()
     for name, row in fit.summary.iterrows():
         prior = priors[name]
         nulls = {"mean": prior.mean(), "sd": prior.std(), "q05": prior.ppf(0.05), "q95": prior.ppf(0.95)}
-        for statistic, null in nulls.items():
-            card.score("table_3", f"{name} {statistic}", row[statistic], row[f"mcse_{statistic}"], null=null)
+        for what, null in nulls.items():
+            found["table_3", f"{name} {what}"] = Number(row[what], row[f"mcse_{what}"], null=null)
     before = _derived(_prior(fit), gamma_t)
-    for key, draws in _derived(fit.draws, gamma_t).items():
-        _score_draws(card, key, draws, before[key])
+    found |= {key: _mean(draws, before[key]) for key, draws in _derived(fit.draws, gamma_t).items()}
 
     services = observed.table["pi_n"] - observed.costs()["cost_n"]  # (79)
     goods = fit.regional_markups()
-    by_batch = [np.corrcoef(part.mean(axis=0), services)[0, 1] for part in batches.split(goods)]
-    error = batches.errors(pd.DataFrame(by_batch))[0]
-    item = "correlation of the two sectors' markups"
-    score_correlation(card, "section_2.1", item, goods.mean(axis=(0, 1)), services, error)
+    error = batch_error([np.corrcoef(part.mean(axis=0), services)[0, 1] for part in split(goods, BATCHES)])
+    markups = correlation(goods.mean(axis=(0, 1)), services, float(error))
+    return found | {("section_2.1", "correlation of the two sectors' markups"): markups}
 
 
-def score_claims(card: Scorecard, fit: Fit, prior: pd.DataFrame, gamma_t: float) -> None:
+def of_claims(fit: Fit, prior: pd.DataFrame, gamma_t: float) -> Scores:
     """What section 2.1 says of the posterior; `prior` holds prior draws of direct pass-through."""
     before = _prior(fit)
-    at_prior = _of_the_posterior(before, fit, pass_through_draws(before, gamma_t), gamma_t)
-    claims = _score_claims(
-        card, {_MAIN: fit}, lambda p: _of_the_posterior(p[_MAIN], fit, prior, gamma_t), at_prior
-    )
-    key = "section_3.2", "a distribution factor of 0.6 accounts for nearly all the gap to that 0.46"
-    if claims[key][0] < 0 and abs(_gap_closed(fit.draws, eta=0.5) - 1) <= ABOUT:
-        card.explain(*key, "unstated choice", "So the claim holds at that share.")
+    found = _judged({_MAIN: fit}, lambda p: _of_the_posterior(p[_MAIN], fit, prior, gamma_t))
+    return with_nulls(found, _of_the_posterior(before, fit, pass_through_draws(before, gamma_t), gamma_t))
 
 
-def score_matrices(card: Scorecard, fits: Mapping[str, Fit], moran: pd.DataFrame, gamma_t: float) -> None:
+def of_matrices(fits: Mapping[str, Fit], moran: pd.DataFrame, gamma_t: float) -> Scores:
     """Table F1 and the claims about the five matrices."""
-    before = equations.direct_pass_through(_prior(fits[_MAIN]), gamma_t)
+    prior = _prior(fits[_MAIN])
+    found = _judged(fits, lambda draws: _of_the_matrices(draws, gamma_t))
+    found = with_nulls(found, _of_the_matrices(dict.fromkeys(fits, prior), gamma_t))
+    before = equations.direct_pass_through(prior, gamma_t)
     for matrix, fit in fits.items():
         for name, draws in equations.direct_pass_through(fit.draws, gamma_t).items():
-            _score_draws(card, ("table_F1", f"{name} {matrix}"), draws, before[name])
+            found["table_F1", f"{name} {matrix}"] = _mean(draws, before[name])
     i, p_value = moran.loc["districts", ["I, goods inflation", "p, goods inflation"]]
-    card.claim(
-        "section_2.1",
-        "inflation clusters by federal district",
+    found["section_2.1", "inflation clusters by federal district"] = Claim(
         p_value < 0.05,
         f"Moran's I is {i:.2f}, p = {p_value:.4f}.",
         margin=0.05 - p_value,
         mcse=np.sqrt(p_value * (1 - p_value) / _PERMUTATIONS),
     )
-    at_prior = _of_the_matrices(dict.fromkeys(fits, _prior(fits[_MAIN])), gamma_t)
-    _score_claims(card, fits, lambda draws: _of_the_matrices(draws, gamma_t), at_prior)
-    one_sided = sum(np.quantile(fit.draws.lambda_t, 0.05) > 0 for fit in fits.values())
-    if one_sided > len(fits) / 2:
-        note = f"Footnote 50's interval is read as two-sided; one-sided, it holds for {one_sided}."
-        card.explain("appendix_F", "lambda_t is positive at 95% for most matrices", "unstated choice", note)
+    return found
 
 
 def _prior(fit: Fit) -> Coefficients:
@@ -91,27 +88,26 @@ def _prior(fit: Fit) -> Coefficients:
     return fit.problem.priors.draw(_PRIOR_DRAWS, np.random.default_rng(0))
 
 
-def _score_draws(card: Scorecard, key: _Key, draws: np.ndarray, prior: np.ndarray) -> None:
+def _mean(draws: np.ndarray, prior: np.ndarray) -> Number:
     low, high = np.quantile(draws, [0.05, 0.95])
-    card.score(*key, draws.mean(), diagnostics.mean_error(draws), interval=(low, high), null=prior.mean())
+    return Number(draws.mean(), diagnostics.mean_error(draws), (low, high), null=prior.mean())
 
 
-def _score_claims(
-    card: Scorecard,
-    fits: Mapping[str, Fit],
-    judge: Callable[[dict[str, Coefficients]], _Claims],
-    at_prior: _Claims,
-) -> _Claims:
-    claims = judge({name: fit.draws for name, fit in fits.items()})
-    parts = {name: list(zip(*map(batches.split, fit.draws), strict=True)) for name, fit in fits.items()}
-    by_batch = [judge({name: Coefficients(*parts[name][i]) for name in fits}) for i in range(batches.BATCHES)]
-    errors = batches.errors(pd.DataFrame([margin for margin, _ in each.values()] for each in by_batch))
-    for (key, (margin, note)), error in zip(claims.items(), errors, strict=True):
-        card.claim(*key, margin > 0, note, null=at_prior[key][0] > 0, margin=margin, mcse=error)
-    return claims
+def _judged(fits: Mapping[str, Fit], judge: Callable[[dict[str, Coefficients]], Scores]) -> Scores:
+    parts = {name: [split(values, BATCHES) for values in fit.draws] for name, fit in fits.items()}
+    by_batch = [
+        judge({name: Coefficients(*(runs[at] for runs in parts[name])) for name in fits})
+        for at in range(BATCHES)
+    ]
+    return with_errors(judge({name: fit.draws for name, fit in fits.items()}), by_batch)
 
 
-def _derived(p: Coefficients, gamma_t: float) -> dict[_Key, Any]:
+def _claims(margins: Mapping[Key, tuple[float, str]]) -> Scores:
+    """From each claim's distance from failing, and its note."""
+    return {key: Claim(margin > 0, note, margin=margin) for key, (margin, note) in margins.items()}
+
+
+def _derived(p: Coefficients, gamma_t: float) -> dict[Key, Any]:
     rigidity, markup = equations.real_rigidity(p), p.theta_n / (p.theta_n - 1)
     direct = equations.direct_pass_through(p, gamma_t)
     return {
@@ -130,13 +126,13 @@ def _derived(p: Coefficients, gamma_t: float) -> dict[_Key, Any]:
     }
 
 
-def _gap_closed(p: Coefficients, eta: float) -> float:
+def gap_closed(p: Coefficients, eta: float) -> float:
     """The part of the way from our (82) to Corsetti and Dedola's that this distribution share covers."""
     ours, theirs = (equations.producer_weight(p._replace(eta=share)).mean() for share in (p.eta, eta))
     return float((ours - theirs) / (ours - _CORSETTI_DEDOLA))
 
 
-def _of_the_posterior(p: Coefficients, fit: Fit, prior: pd.DataFrame, gamma_t: float) -> _Claims:
+def _of_the_posterior(p: Coefficients, fit: Fit, prior: pd.DataFrame, gamma_t: float) -> Scores:
     priors = fit.problem.priors.distributions()
     direct = pass_through_draws(p, gamma_t)
     tight = [name for name in NAMES[:3] if name not in fit.problem.priors.fixed]
@@ -147,7 +143,7 @@ def _of_the_posterior(p: Coefficients, fit: Fit, prior: pd.DataFrame, gamma_t: f
     spread = (direct.std() / prior.std())[["tradable goods", "CPI"]].min()
     explained = checks.explained_share(fit, p)
     lowest = direct["imported goods"].quantile(0.05)
-    closed = _gap_closed(p, eta=0.4)
+    closed = gap_closed(p, eta=0.4)
     beyond = np.mean(np.abs(p.lambda_t) > 0.5)
     results = {
         "the data hardly move eta, gamma_h and theta_n": (1 - moved, f"By {moved:.2f} prior s.d. at most."),
@@ -172,24 +168,25 @@ def _of_the_posterior(p: Coefficients, fit: Fit, prior: pd.DataFrame, gamma_t: f
             f"{explained:.0%} of the variance; we read 'low' as under a quarter.",
         ),
     }
-    return {("section_2.1", item): result for item, result in results.items()} | {
+    elsewhere = {
         ("section_3.2", "pass-through to import prices exceeds the 0.46 of Corsetti and Dedola"): (
             lowest - _CORSETTI_DEDOLA,
             f"Its 5% point is {lowest:.3f}.",
         ),
-        ("section_3.2", "a distribution factor of 0.6 accounts for nearly all the gap to that 0.46"): (
+        DISTRIBUTION_FACTOR: (
             ABOUT - abs(closed - 1),
             f"It closes {closed:.0%} of the gap, and the distribution share of 50% that the same passage "
-            f"cites closes {_gap_closed(p, eta=0.5):.0%}.",
+            f"cites closes {gap_closed(p, eta=0.5):.0%}.",
         ),
         ("table_2", "the uniform prior of lambda_t, with s.d. 1/sqrt(12), covers its posterior"): (
             0.05 - beyond,
             f"{beyond:.0%} of the posterior lies outside (-0.5, 0.5).",
         ),
     }
+    return _claims({("section_2.1", item): result for item, result in results.items()} | elsewhere)
 
 
-def _of_the_matrices(draws: Mapping[str, Coefficients], gamma_t: float) -> _Claims:
+def _of_the_matrices(draws: Mapping[str, Coefficients], gamma_t: float) -> Scores:
     means = pd.DataFrame({name: [x.mean() for x in p] for name, p in draws.items()}, index=NAMES).T
     sigma = means["sigma_eps"]
     low, high = np.transpose([np.quantile(x, [0.05, 0.95]) for x in draws[_MAIN]])
@@ -200,7 +197,7 @@ def _of_the_matrices(draws: Mapping[str, Coefficients], gamma_t: float) -> _Clai
         np.ptp([each[prices].mean() for each in direct.values()]) / (main.std() + _ROUND_OFF)
         for prices, main in direct[_MAIN].items()
     )
-    return {
+    margins = {
         ("section_2.1", "the matrix of districts and Moscow leaves the smallest shocks"): (
             sigma.drop(_MAIN).min() - sigma[_MAIN],
             f"sigma_eps is {sigma[_MAIN]:.4f}; all lie in [{sigma.min():.4f}, {sigma.max():.4f}].",
@@ -209,7 +206,7 @@ def _of_the_matrices(draws: Mapping[str, Coefficients], gamma_t: float) -> _Clai
             inside.min(axis=None),
             f"{(inside < 0).sum(axis=None)} of {inside.size} means leave the main matrix's 90% interval.",
         ),
-        ("appendix_F", "lambda_t is positive at 95% for most matrices"): (
+        MOSTLY_POSITIVE: (
             float(np.median(lowest)),  # most of five are positive if the third is
             f"For {np.greater(lowest, 0).sum()} of {len(draws)}.",
         ),
@@ -218,3 +215,7 @@ def _of_the_matrices(draws: Mapping[str, Coefficients], gamma_t: float) -> _Clai
             f"The means span {span:.2f} posterior s.d. at most.",
         ),
     }
+    return _claims(margins)
+
+
+__getattr__ = released(__name__, "score_estimates", "score_matrices", score_claims="score_regional_claims")

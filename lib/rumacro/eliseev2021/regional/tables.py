@@ -6,13 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rumacro.eliseev2021.deferred import released
 from rumacro.eliseev2021.regional.distributions import Frozen, Point
 from rumacro.eliseev2021.regional.equations import MEANINGS, SYMBOLS, Coefficients, direct_pass_through
 from rumacro.eliseev2021.regional.estimation import Fit
 from rumacro.eliseev2021.regional.observations import Observations
 from rumacro.eliseev2021.regional.priors import Priors
-from rumacro.eliseev2021.regional.released import sensitivity_table as sensitivity_table
 from rumacro.eliseev2021.regional.weights import MATRICES
+
+__all__ = [
+    "correlations",
+    "descriptive_statistics",
+    "estimates_beside_the_papers",
+    "pass_through_by_matrix",
+    "pass_through_draws",
+    "pass_through_table",
+    "posterior_table",
+    "prior_table",
+]
 
 _VARIABLES = {
     "pi_t": "goods prices π_T",
@@ -107,3 +118,6 @@ def _family(prior: Any) -> str:
 
 def _by_symbol(table: pd.DataFrame) -> pd.DataFrame:
     return table.rename(SYMBOLS).rename_axis("parameter")
+
+
+__getattr__ = released(__name__, "sensitivity_table")

@@ -12,20 +12,22 @@ from rumacro.eliseev2021.since.estimates import (
     NORMAL_CRITICAL,
     ONE_OUT,
     ONE_YEAR,
+    OTHER_LAGS,
     THREE_YEARS,
 )
 from rumacro.eliseev2021.since.months import LEFT_OUT, PAPERS, PROJECTION, SINCE, WHOLE, WITHOUT
 from rumacro.eliseev2021.since.prediction import Economy
+from rumacro.report.journal import number, with_interval
 from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
 
-__all__ = ["answer", "extent", "figure"]
+__all__ = ["answer", "checks", "extent", "figure", "table"]
 
 _SERIES = "`cpi_mom`, `rub_per_usd_monthly` and `brent_usd`"
 
 
 def figure(responses: pd.DataFrame, compared: pd.DataFrame, economy: Economy) -> Figure:
     """The CPI's response above the rouble's own, for three samples."""
-    drawn, axes = panels(2, 3, height=4.6, sharex=True, sharey="row")
+    drawn, axes = panels(2, 3, height=4.3, sharex=True, sharey="row")
     lines = {"": ("every window", PALETTE[0], -0.4), WITHOUT: (f"without {LEFT_OUT}", PALETTE[1], 0.4)}
     for sample, top, bottom in zip((PAPERS, SINCE, WHOLE), axes[:3], axes[3:], strict=True):
         for suffix, (label, colour, shift) in lines.items():
@@ -52,6 +54,25 @@ def figure(responses: pd.DataFrame, compared: pd.DataFrame, economy: Economy) ->
     return drawn
 
 
+def table(compared: pd.DataFrame) -> pd.DataFrame:
+    """The tests of `compare`'s table, by horizon."""
+    rows = _by_horizon(compared)
+    columns = {
+        ("CPI", "[widened 90% band]"): with_interval(rows["CPI"], rows["low"], rows["high"]),
+        ("CPI", ONE_OUT): _extremes(rows, ONE_OUT),
+        ("", "dollar"): rows["rouble"],
+        ("", "predicted"): rows["predicted"],
+    }
+    return pd.DataFrame(columns | {("p-value", name): rows[f"p, {name}"] for name in ("model", "direct")})
+
+
+def checks(compared: pd.DataFrame) -> pd.DataFrame:
+    """The rest of `compare`'s table: how little its estimates rest on."""
+    rows = _by_horizon(compared)
+    varied = {name: _extremes(rows, name) for name in (ONE_OUT, OTHER_LAGS)}
+    return rows[["separate windows", "coverage", "CPI"]].assign(**varied)
+
+
 def extent(samples: Mapping[str, pd.DataFrame]) -> str:
     """Which months the data cover, and which they lack."""
     months = samples[WHOLE]
@@ -65,7 +86,7 @@ def extent(samples: Mapping[str, pd.DataFrame]) -> str:
 
 
 def answer(compared: pd.DataFrame, as_written: Economy, absorbing: Economy) -> str:
-    """Three sentences from `compare`'s table: the estimates, the test, and how much evidence there is."""
+    """A few sentences from `compare`'s table: the estimates, the test, and how much evidence there is."""
     soon = compared.xs(ONE_YEAR, level="after").dropna(subset="CPI")
     late = compared.xs(THREE_YEARS, level="after").dropna(subset="CPI")
     model = (
@@ -96,14 +117,27 @@ def answer(compared: pd.DataFrame, as_written: Economy, absorbing: Economy) -> s
     short = late.index[(late["CPI"] < late["predicted"]) & (late["p, model"] < 1 - LEVEL)]
     named = f" ({'; '.join(short)})" if 0 < len(short) < len(late) else ""
     moved = late.filter(like=ONE_OUT).sub(late["CPI"], axis="index").abs().max(axis=None)
+    if (both := (late[["p, model", "p, direct"]] >= 1 - LEVEL).all(axis="columns").sum()) > len(late) / 2:
+        lead = f"**Three years do not settle it: {both} of {len(late)} samples fit both slopes.** "
+        first = lead + first.replace("**", "")
     return (
         f"{first}{model}; after three years prices fall short of the second in {len(short) or 'none'} of "
         f"{len(late)} samples{named}, and differ from direct pass-through, {absorbing.direct:.2f}, in "
         f"{(late['p, direct'] < 1 - LEVEL).sum() or 'none'}. "
         f"Those samples hold {_span(late['separate windows'], '.0f')} separate three-year windows, leaving "
-        f"out one month's window moves an estimate by up to {moved:.2f}, and three years fall short of the "
+        f"out one month's window moves an estimate by up to {moved:.2f}, and three years are less than the "
         "paper's long run of over five."
     )
+
+
+def _by_horizon(compared: pd.DataFrame) -> pd.DataFrame:
+    rows = compared.dropna(subset="CPI").swaplevel().sort_index(level="after", sort_remaining=False)
+    return rows.rename(lambda after: after.replace(" ", "\N{NO-BREAK SPACE}"), level="after")
+
+
+def _extremes(rows: pd.DataFrame, name: str) -> pd.Series:
+    ends = rows.filter(like=name).itertuples(index=False)
+    return pd.Series([" to ".join(map(number, pair)) for pair in ends], rows.index, object)
 
 
 def _listed(items: list[str]) -> str:
