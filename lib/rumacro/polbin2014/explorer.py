@@ -54,9 +54,9 @@ EXPLORER = Explorer(
     [
         _slider("h", "habit, h", 0.0, 0.7, 0.85),
         _slider("phi", "cost of changing investment, φ", 0.5, 2.5, 8.0),
-        _slider("xi_w", "wage stickiness, ξw", 0.0, 0.55, 0.9),
-        _slider("xi_d", "domestic price stickiness, ξd", 0.0, 0.8),
-        _slider("xi_m", "import price stickiness, ξm", 0.0, 0.9),
+        _slider("xi_w", "wage stickiness, ξ_w", 0.0, 0.55, 0.9),
+        _slider("xi_d", "domestic price stickiness, ξ_d", 0.0, 0.8),
+        _slider("xi_m", "import price stickiness, ξ_m", 0.0, 0.9),
     ],
     _compute,
 )

@@ -157,7 +157,7 @@ def cross_correlations(found: CrossCorrelations) -> Figure:
     # Fixed margins: laying out 64 panels automatically takes seconds.
     margins = {"left": 0.09, "bottom": 0.09, "right": 0.99, "top": 0.96, "wspace": 0.12, "hspace": 0.12}
     use_style()
-    figure = Figure(figsize=(WIDTH, 9.0))
+    figure = Figure(figsize=(WIDTH, 9.4))
     axes = list(figure.subplots(size, size, gridspec_kw=margins).flat)
     for ax, (row, column) in zip(axes, np.ndindex(size, size), strict=True):
         data, low, median, high = (

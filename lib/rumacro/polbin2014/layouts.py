@@ -13,8 +13,8 @@ from rumacro.report.journal import number, with_interval
 __all__ = ["MEANINGS", "bracketed", "frictions", "series_checks", "spanned", "symbol", "table_1", "table_2"]
 
 MEANINGS = {
-    "sigma_c": "aversion to uneven consumption",
-    "sigma_l": "aversion to uneven hours",
+    "sigma_c": "risk aversion",
+    "sigma_l": "inverse Frisch elasticity",
     "h": "habit in consumption",
     "psi_u": "cost of varying utilisation",
     "phi": "cost of changing investment",

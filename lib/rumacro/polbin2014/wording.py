@@ -45,8 +45,8 @@ def summary(r_squared: pd.Series, optimal: Search, means: pd.Series) -> str:
     """The paper's line on the front pages; `caveat` completes it."""
     exports = at_parameters(optimal.parameters, optimal.problem.observables)["export_share_of_2008"]
     return (
-        f"Four shocks explain {100 * r_squared.min():.0f}–{r_squared.max():.0%} of the swings in six Russian "
-        f"series; exports drove at least {exports:.0f}% of 2008's boom and bust. On rebuilt data "
+        f"Four shocks fit {100 * r_squared.min():.0f}–{r_squared.max():.0%} of the swings in six "
+        f"series; exports drove at least {exports:.0f}% of output's 2008 boom and bust. On rebuilt data "
         f"{_inside(means)} estimates agree with the paper's."
     )
 
@@ -227,11 +227,12 @@ def _on_forecasts(scores: pd.DataFrame, variants: pd.DataFrame) -> str:
     floating = scores.xs(FLOATING)
     low, high = floating[f"{AR}: 5%"], floating[f"{AR}: 95%"]
     verdict = "fails" if low > 1 else "passes" if high < 1 else "is not shown to fail"
+    doubt = ", but the float may not be why" if low > 1 else ""
     before = (
         f"{ratio(variants.xs(AS_FIXED), EARLIER)} in the earlier years, and " if EARLIER in variants else ""
     )
     return (
-        f"**The model {verdict} our forecast test, which does not show that the float is why**: since the "
+        f"**The model {verdict} our forecast test{doubt}**: since the "
         f"float its errors are {ratio(floating, AR)} times an AR(1)'s and {floating[NO_CHANGE]:.2f} times "
         f"those of no change, but against the AR(1) they are {before}"
         f"{ratio(variants.xs(CARRIED), FLOATING)} since the float if each forecast keeps the last residual."
