@@ -10,12 +10,14 @@ the volatilities' step, the more the second weighs. Chains cross seldom, so they
 """
 
 from functools import cache
+from hashlib import sha256
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numba import njit
 
-from rumacro.numerics import local_level, nuts  # nuts first: it quiets the import of PyTensor
+from rumacro.numerics import compilation, local_level, nuts  # first: nuts quiets the import of PyTensor
 from rumacro.numerics.diagnostics import az
 from rumacro.numerics.local_level import Array
 
@@ -24,7 +26,7 @@ import pymc as pm
 import pytensor.tensor as pt
 from pytensor.gradient import grad_not_implemented
 from pytensor.graph import Apply, Op
-from pytensor.link.numba.dispatch import numba_funcify
+from pytensor.link.numba.dispatch.basic import register_funcify_and_cache_key
 
 __all__ = ["build_model", "sample"]
 
@@ -97,7 +99,7 @@ class _LocalLevel(Op):
         return [grad_not_implemented(self, 0, inputs[0]), output_grads[0] * outputs[1]]
 
 
-@numba_funcify.register(_LocalLevel)
+@register_funcify_and_cache_key(_LocalLevel)
 def _for_numba(op: Op, **_: Any) -> Any:
     kernel = local_level.log_likelihood
 
@@ -106,4 +108,6 @@ def _for_numba(op: Op, **_: Any) -> Any:
         value, gradient = kernel(y, variances)
         return np.asarray(value), gradient
 
-    return evaluate
+    # PyTensor caches a graph only if each step has a key. This one changes with the code behind it.
+    sources = (Path(file).read_bytes() for file in (__file__, local_level.__file__, compilation.__file__))
+    return evaluate, sha256(b"".join(sources)).hexdigest()
