@@ -6,7 +6,17 @@ import pytest
 
 from rumacro.datasets import load_statistics
 from rumacro.numerics.drifting_var import companion, local_means
-from rumacro.ponomareva2012 import calvo, data, experiments, inertia, phillips_curve, scoring
+from rumacro.ponomareva2012 import (
+    arithmetic,
+    calvo,
+    data,
+    experiments,
+    inertia,
+    layouts,
+    phillips_curve,
+    scoring,
+    tables,
+)
 from rumacro.ponomareva2012.estimation import Effort, Fit, first_stage, var_model
 from rumacro.ponomareva2012.explorer import EXPLORER
 from rumacro.ponomareva2012.settings import Settings
@@ -27,11 +37,29 @@ def fit():
 
 def test_deterministic_matches_are_kept():
     card = Scorecard("ponomareva2012")
-    scoring.score_arithmetic(card, SETTINGS.omega)
+    card.fill(arithmetic.from_printed(SETTINGS.omega))
     assert_matches_kept(card)
 
 
-def test_every_published_row_is_scored(fit):
+def test_every_published_row_is_scored_and_the_same_fit_explains_none(fit):
+    card, fits = Scorecard("ponomareva2012"), dict.fromkeys(range(1, 7), fit)
+    causes = scoring.fill(card, fits, fits, fit.first.series, firm={3: fit})
+    assert card.unscored() == []
+    assert causes.to_numpy().tolist() == [[0, 0]]
+    # With the estimates for their own prior, none that agrees may count as a test.
+    assert card.frame().query("exhibit == 'table_3' and verdict != 'differs' and evidence == 'test'").empty
+
+
+def test_table_3_keeps_each_estimate_beside_the_papers(fit):
+    fits = {2: fit, 4: fit}
+    table = tables.calvo(fits)
+    shown = layouts.calvo(table, 0 * tables.calvo_errors(fits))
+    ours, printed = shown.loc["ρ, indexation", "4: adjusted PPI"]
+    assert printed == "0.791 [0.424, 1]"
+    assert ours == "{1:.2f} [{0:.2f}, {2:.2f}]".format(*fit.quantiles()["rho"])
+
+
+def test_the_first_releases_calls_score_every_row(fit):
     card = Scorecard("ponomareva2012")
     scoring.score_arithmetic(card, SETTINGS.omega)
     scoring.score_start_dates(card, fit.first.series)

@@ -11,7 +11,7 @@ from statsmodels.tsa.api import VAR
 
 from rumacro.datasets import load_statistics
 from rumacro.numerics.drifting_var import stable
-from rumacro.ponomareva2012 import placebos, readings
+from rumacro.ponomareva2012 import layouts, placebos, readings, wording
 from rumacro.ponomareva2012.data import SPECIFICATIONS
 from rumacro.ponomareva2012.estimation import Problem, prior_stage, quantiles, var_model
 from rumacro.ponomareva2012.settings import Settings
@@ -69,7 +69,7 @@ def test_a_claim_can_go_either_way_and_its_margin_says_which(item, number, holdi
     for changes, expected in ((holding, True), (failing, False)):
         summaries = dict.fromkeys(range(1, 7), summary()) | {number: summary(**changes)}
         claim = statements(summaries)["section_3.4", item]
-        assert (claim.holds, claim.value > 0) == (expected, expected)
+        assert (claim.holds, claim.margin > 0) == (expected, expected)
 
 
 def test_the_default_reading_is_specification_4_and_every_other_is_another_model():
@@ -107,3 +107,28 @@ def test_the_priors_paths_have_its_moments():
 def test_the_prior_alone_keeps_paths_that_have_a_trend():
     first = prior_stage(Problem.of(STATISTICS, SPECIFICATIONS[3], Settings()), draws=30)
     assert stable(first.coefficients).any(axis=1).sum() == 30
+
+
+def test_a_finding_is_untested_only_where_a_placebo_fools_its_test():
+    real = {"trend": 8.0, "trend_low": -1.0, "trend_range": 3.0, "rho_low": 0.4, "crisis_rise": 0.1}
+    estimates = pd.DataFrame([real])
+    sharp = pd.DataFrame([real] * 3).assign(
+        trend_low=5.0, rho_low=0.0, crisis_rise=0.0, crisis_rise_mcse=0.01
+    )
+    fooled = sharp.assign(trend_low=-1.0, trend_range=9.0, rho_low=0.2, crisis_rise=0.09)
+    assert set(wording.untested(estimates, sharp)) == {"return_time"}
+    assert set(wording.untested(estimates, fooled)) == {
+        "return_time",
+        "trend_range",
+        "rho_low",
+        "crisis_rise",
+    }
+    assert [list(wording.notes(estimates, one)) for one in (sharp, fooled)] == [[], ["trend_low"]]
+
+
+def test_the_placebos_stand_under_the_real_data():
+    row = pd.Series({"trend": 8.04, "trend_range": 3.0, "rho_low": 0.4, "crisis_rise": 0.001})
+    estimates = pd.DataFrame({"constant": row / 2, "shuffled": row}).T
+    table, _ = placebos.table(estimates.join(0 * estimates.add_suffix("_mcse")), [13.0])
+    shown = layouts.placebos(table, row)
+    assert shown.iloc[:, :2].to_numpy().tolist() == [["", "8.0"], ["13.0", "4.0"], ["", "8.0"]]

@@ -7,7 +7,7 @@ import pytest
 from rumacro.datasets import load_statistics
 from rumacro.errors import DataError
 from rumacro.numerics import diagnostics
-from rumacro.ponomareva2012 import figures, since
+from rumacro.ponomareva2012 import layouts, since, since_figures, wording
 
 STATISTICS = load_statistics()
 MONTHLY = STATISTICS.series("cpi_mom")
@@ -88,22 +88,25 @@ def test_the_band_is_in_compounded_per_cent():
 @pytest.mark.parametrize(
     ("calm", "later", "fake", "phrases"),
     [
-        (4, 8, 4, ["4.0% in 2017–19", "came down", "more than a point", "8.0% in 2023Q2", "would not"]),
-        (5, 4, 7, ["too uncertain to say", "at most a point", "would also"]),
-        (7, 5, 5, ["did not come down", "too uncertain to judge", "would not"]),
+        (4, 8, 4, ["4.0% in 2017–19", "came down", "more than a point", "2023Q2 it was 8.0%", "would not"]),
+        (5, 4, 7, ["leaves open", "at most a point", "would also"]),
+        (7, 5, 5, ["did not come down", "too near 5% to judge", "would not"]),
     ],
 )
 def test_the_answers_words_follow_the_run(calm, later, fake, phrases):
-    runs = {"main": trend(calm, later), "a": trend(3, 9), "b": trend(5, 6), "placebo": trend(4, fake)}
-    said = since.answer(runs)
-    assert [one for one in [*phrases, "1 put 2017–19", "2 put the", "6.0% to 9.0%"] if one not in said] == []
+    others = {"without the spikes": trend(3, 9), "b": trend(5, 6), "placebo": trend(4, fake)}
+    said = wording.trend_since({"main": trend(calm, later)} | others)
+    assert [one for one in [*phrases, "it is 3.0%", "1 put 2017–19", "2 put the"] if one not in said] == []
 
 
-def test_the_table_and_the_figure_take_any_runs():
+def test_the_tables_and_the_figures_take_any_runs():
     runs = {"main": trend(4, 8), "other": trend(3, 6)}
     frame, errors = since.compared(runs)
     assert list(frame["2020 onward, median"]) == pytest.approx([8, 6], abs=0.02)
     assert list(frame["divergences"]) == [3, 3]
-    assert since.bracketed(frame).loc["main", "2023Q2"] == "8.0 [7.8, 8.2]"
+    assert layouts.trend_runs(frame).loc["main", "2023Q2"] == "8.0 [7.8, 8.2]"
+    assert list(layouts.trend_today(runs["main"].band()).index.year) == [2016, 2019, 2022, 2023]
     assert list(errors) == list(frame)
-    assert len(figures.trend_today(runs, [12, 13], None).axes) == 2
+    assert len(since_figures.runs(runs, None).axes) == 2
+    (axes,) = since_figures.trend_today(runs["main"]).axes
+    assert {"2017–19: 4.0%", "2020 onward: 8.0%"} <= {text.get_text() for text in axes.texts}

@@ -1,4 +1,4 @@
-"""Kept for the notebook of the first release; `scoring.explain_by` names the causes."""
+"""Kept for the notebook of the first release; `scoring.fill` names the causes."""
 
 from rumacro.ponomareva2012.released import explain, explain_return_times, explain_summaries
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rumacro.datasets import Statistics
+from rumacro.datasets.agreement import agreement
 from rumacro.ponomareva2012.data import BONDS, SPECIFICATIONS, Specification, observables
 from rumacro.ponomareva2012.settings import Settings
 
@@ -51,7 +52,9 @@ def series_checks(statistics: Statistics) -> pd.DataFrame:
         ("interbank stand-in", "long bond yield"): (rate(SPECIFICATIONS[5]), long_yield),
         ("bond stand-in", "long bond yield"): (rate(replace(SPECIFICATIONS[5], rate=BONDS)), long_yield),
     }
-    rows = {name: {"against": against, **_compared(*pair)} for (name, against), pair in pairs.items()}
+    rows = {
+        name: {"against": against, **agreement(*pair, RECESSIONS)} for (name, against), pair in pairs.items()
+    }
     rows |= {name: {"against": "none"} for name in _UNCHECKED}
     return pd.DataFrame(rows.values(), pd.Index(rows, name="series"))
 
@@ -62,11 +65,3 @@ def _annual(log_changes: pd.Series, periods: int) -> pd.Series:
 
 def _mean_growth(levels: pd.Series) -> pd.Series:
     return 100 * np.log(levels.groupby(levels.index.year).sum(min_count=4)).diff()
-
-
-def _compared(ours: pd.Series, official: pd.Series) -> dict[str, float]:
-    row = {"correlation": ours.corr(official), "mean gap": (ours - official).abs().mean()}
-    for year in RECESSIONS:
-        if year in ours.index:
-            row |= {f"{year}: ours": ours[year], f"{year}: official": official.get(year, np.nan)}
-    return row

@@ -10,6 +10,8 @@ from rumacro.datasets import Statistics, seasonal
 from rumacro.errors import DataError
 from rumacro.ponomareva2012.settings import Settings
 
+__all__ = ["BONDS", "SPECIFICATIONS", "YIELD_PROXY", "Specification", "observables", "proxy_quarters"]
+
 RISK_PREMIUM = 0.03
 BONDS: Final = "GKO, then bond yield"
 YIELD_PROXY = "The overnight interbank rate stands in for GKO yields in their gaps and after 2003."

@@ -20,6 +20,8 @@ from rumacro.ponomareva2012.data import Specification, observables
 from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.settings import Settings
 
+__all__ = ["Effort", "FirstStage", "Fit", "Problem", "brief_fits", "first_stage", "var_model"]
+
 LAGS = 2
 MOST_STORED = 700  # draws a chain
 STRAGGLING = 6  # times the chains' first length
@@ -244,6 +246,10 @@ class Fit:
     def of(cls, first: FirstStage, omega: float, fixed: Mapping[str, float]) -> "Fit":
         """Run the second stage."""
         return cls(first, calvo.estimate(first.coefficients, omega, fixed), omega, fixed)
+
+    @property
+    def watched(self) -> Mapping[str, Array]:
+        return self.first.watched
 
     def quantiles(self) -> pd.DataFrame:
         """Rows low, median and high; columns α, ρ and θ."""

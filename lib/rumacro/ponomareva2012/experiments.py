@@ -1,6 +1,6 @@
 """The same estimates under another prior, another stand-in for the yield, or another ω."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +8,21 @@ import pandas as pd
 
 from rumacro.ponomareva2012 import calvo
 from rumacro.ponomareva2012.estimation import FIRM_DEGREES, LAGS, PER_CENT_A_YEAR, FirstStage, Fit
+from rumacro.ponomareva2012.paper import printed_trends
 from rumacro.ponomareva2012.released import HELD, other_summaries, run, simple_trends, table, variants
 from rumacro.ponomareva2012.summary import HIGH, LOW, MEDIAN, Summary, monte_carlo_errors
 from rumacro.ponomareva2012.tables import SYMBOLS
 
-__all__ = ["FIRM_DEGREES", "at_other_omega", "compared", "restlessness"]
-__all__ += ["HELD", "other_summaries", "run", "simple_trends", "table", "variants"]  # see `released`
+__all__ = [
+    "FIRM_DEGREES",
+    "across_omega",
+    "at_other_omega",
+    "compared",
+    "restlessness",
+    "with_printed_trends",
+]
+# Where the first release's notebook looks for them.
+__all__ += ["HELD", "other_summaries", "run", "simple_trends", "table", "variants"]
 
 
 def at_other_omega(fit: Fit, omega: float, draws: int) -> Fit:
@@ -22,6 +31,19 @@ def at_other_omega(fit: Fit, omega: float, draws: int) -> Fit:
     shift = np.log((1 + omega) / (1 + fit.omega)) * np.eye(4)[calvo.MARGINAL_COST]
     coefficients[..., 0, :] += shift - np.tile(shift, LAGS) @ coefficients[..., 1:, :]
     return Fit.of(replace(fit.first, coefficients=coefficients), omega, fit.fixed)
+
+
+def across_omega(fit: Fit, others: Sequence[float], draws: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The median Calvo parameters at the fit's own ω and at the `others`, and their Monte Carlo errors."""
+    fits = {omega: at_other_omega(fit, omega, draws) for omega in others} | {fit.omega: fit}
+    medians, errors = compared({f"{omega:g}": {0: fits[omega]} for omega in sorted(fits)}, "ω")
+    return medians.loc[0, "α":], errors.loc[0, "α":]
+
+
+def with_printed_trends(medians: pd.DataFrame) -> pd.DataFrame:
+    """A table of `compared`, with the paper's trend for each specification in front."""
+    printed = [" to ".join(f"{value:g}" for value in printed_trends(number)) for number, _ in medians.index]
+    return medians.assign(**{"paper's trend": printed})[["paper's trend", *medians]]
 
 
 def compared(groups: Mapping[str, Mapping[int, Fit]], name: str) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -1,4 +1,6 @@
-"""The figures."""
+"""The figures of the paper's years."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -6,15 +8,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
-from rumacro.ponomareva2012 import calvo, inertia, since
-from rumacro.ponomareva2012.data import SPECIFICATIONS
+from rumacro.ponomareva2012 import calvo, inertia, tables
+from rumacro.ponomareva2012.drawing import A_YEAR, DATA, OURS, draw_band, draw_line, in_years, mark_paper
 from rumacro.ponomareva2012.estimation import PER_CENT_A_YEAR, FirstStage, Fit, band
 from rumacro.ponomareva2012.inertia import Hybrid
+from rumacro.ponomareva2012.paper import printed, printed_calvo, printed_trends
 from rumacro.ponomareva2012.phillips import PhillipsCurve
+from rumacro.ponomareva2012.released import later_years
+from rumacro.report.intervals import interval_plot
 from rumacro.report.style import PALETTE, PAPER, panels, shared_legend
 
-OURS, DATA = PALETTE[0], "#999999"
-A_YEAR = "% a year, in logs"
+__all__ = ["calvo_intervals", "coefficients", "curve_intervals", "distance_surface", "inflation_and_trend"]
+__all__ += ["lag_coefficient", "series", "shocks", "trend", "trend_intervals", "volatilities"]
+# Where the first release's notebook looks for it.
+__all__ += ["later_years"]
+
 AT_PAPER = "at the paper's medians and trend"
 SERIES = ["Inflation", "Real marginal cost", "Log discount factor", "Output growth"]
 COEFFICIENTS = {
@@ -25,21 +33,6 @@ COEFFICIENTS = {
 }
 
 
-def _years(index: pd.Index) -> np.ndarray:
-    return np.asarray(index.year + (index.quarter - 1) / 4)
-
-
-def _line(axes: Axes, series: pd.Series, **style: object) -> None:
-    axes.plot(_years(series.index), series.to_numpy(), **style)  # type: ignore[arg-type]
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 4, 5, 10]))
-
-
-def _band(axes: Axes, quantiles: pd.DataFrame, label: str = "posterior median", colour: str = OURS) -> None:
-    years = _years(quantiles.index)
-    axes.fill_between(years, quantiles["low"], quantiles["high"], color=colour, alpha=0.2, lw=0)
-    _line(axes, quantiles["median"], color=colour, label=f"{label}, with 90% band")
-
-
 def _groups(axes: Axes, fit: Fit, paths: np.ndarray) -> None:
     """A median of the two groups together would describe neither."""
     on_bound, solved = fit.calvo["theta_on_bound"].to_numpy(), fit.calvo["theta"].notna().to_numpy()
@@ -48,7 +41,7 @@ def _groups(axes: Axes, fit: Fit, paths: np.ndarray) -> None:
         if members.any():
             label = f"{name} ({members.sum() / solved.sum():.0%} of draws): median"
             quantiles, limits = band(paths[members], fit.first.dates), axes.dataLim.frozen()
-            _band(axes, quantiles, label, colour)
+            draw_band(axes, quantiles, label, colour)
             if members is on_bound and np.isfinite(limits.ymin):
                 # That group's band can be a hundred times the other's, so only its median sets the scale.
                 axes.dataLim.set(limits)
@@ -57,18 +50,13 @@ def _groups(axes: Axes, fit: Fit, paths: np.ndarray) -> None:
                 )
 
 
-def _paper(axes: Axes, values: list[float], label: str = "paper") -> None:
-    for value in values:
-        axes.axhline(value, color=PAPER, ls="--", lw=1, label=label)
-
-
 def series(frames: dict[str, pd.DataFrame], training_end: str) -> Figure:
-    figure, axes = panels(2, 2, height=5, sharex=True)
+    figure, axes = panels(2, 2, height=4.4, sharex=True)
     for panel, title, name in zip(axes, SERIES, next(iter(frames.values())), strict=True):
         # Thinner on top, so that a shared series shows every colour.
         for width, (label, frame) in zip(np.linspace(3, 0.9, len(frames)), frames.items(), strict=True):
-            _line(panel, 100 * frame[name], label=label, lw=width)
-        training = _years(pd.PeriodIndex([frame.index[0], training_end], freq="Q"))
+            draw_line(panel, 100 * frame[name], label=label, lw=width)
+        training = in_years(pd.PeriodIndex([frame.index[0], training_end], freq="Q"))
         panel.axvspan(*training, color=DATA, alpha=0.15, lw=0, label="training sample")
         panel.set(title=title, ylabel="100 × log" if name == "marginal_cost" else "% a quarter")
     shared_legend(figure)
@@ -78,11 +66,11 @@ def series(frames: dict[str, pd.DataFrame], training_end: str) -> Figure:
 def inflation_and_trend(first: FirstStage, paper: list[float]) -> Figure:
     figure, (axes,) = panels(height=3.4)
     inflation = PER_CENT_A_YEAR * first.series["inflation"]
-    _line(axes, inflation, color=DATA, label="PPI inflation")
+    draw_line(axes, inflation, color=DATA, label="PPI inflation")
     years = inflation.index.year
     axes.axhline(inflation.mean(), color=PALETTE[1], ls=":", label=f"its mean, {years[0]}–{years[-1]}")
-    _line(axes, first.trend_band()["median"], color=OURS, lw=2, label="trend, posterior median")
-    _paper(axes, paper, "paper's trend")
+    draw_line(axes, first.trend_band()["median"], color=OURS, lw=2, label="trend, posterior median")
+    mark_paper(axes, paper, "paper's trend")
     axes.set(ylabel=A_YEAR)
     shared_legend(figure)
     return figure
@@ -92,13 +80,13 @@ def trend(first: FirstStage, paper: list[float], firm: FirstStage | None = None)
     """Near a unit root the band is vast, so all specifications share an axis that cuts it off."""
     figure, (axes,) = panels(height=3)
     quantiles = first.trend_band()
-    _line(
+    draw_line(
         axes, PER_CENT_A_YEAR * first.series["inflation"][first.dates], color=DATA, lw=0.8, label="inflation"
     )
-    _band(axes, quantiles, "median trend")
+    draw_band(axes, quantiles, "median trend")
     if firm is not None:
-        _line(axes, firm.trend_band()["median"], color=PALETTE[3], label="median under the firm prior")
-    _paper(axes, paper, "paper's trend")
+        draw_line(axes, firm.trend_band()["median"], color=PALETTE[3], label="median under the firm prior")
+    mark_paper(axes, paper, "paper's trend")
     median = quantiles["median"]
     axes.set(ylabel=A_YEAR, ylim=(min(-15, median.min() - 5), max(45, median.max() + 5)))
     shared_legend(figure)
@@ -110,7 +98,7 @@ def coefficients(fit: Fit, at_paper: PhillipsCurve) -> Figure:
     curves = fit.curves()
     for panel, (name, title) in zip(axes, COEFFICIENTS.items(), strict=True):
         _groups(panel, fit, curves[name])
-        _paper(panel, [getattr(at_paper, name)], AT_PAPER)
+        mark_paper(panel, [getattr(at_paper, name)], AT_PAPER)
         panel.xaxis.set_major_locator(MaxNLocator(3, integer=True))
         panel.set(title=title)
     axes[0].set(ylabel="coefficient")
@@ -121,7 +109,7 @@ def coefficients(fit: Fit, at_paper: PhillipsCurve) -> Figure:
 def lag_coefficient(fit: Fit, at_paper: float) -> Figure:
     figure, (axes,) = panels(height=2.6)
     _groups(axes, fit, fit.curves()["rho_tilde"])
-    _paper(axes, [at_paper], AT_PAPER)
+    mark_paper(axes, [at_paper], AT_PAPER)
     axes.update_datalim([(0, 0), (0, 0.52)], updatex=False)  # one scale for all specifications
     axes.autoscale_view()
     axes.set(ylabel=r"weight on the lag, $\tilde\rho$")
@@ -132,9 +120,9 @@ def lag_coefficient(fit: Fit, at_paper: float) -> Figure:
 def shocks(curve: Hybrid, data: pd.DataFrame, start: str) -> Figure:
     figure, (level, effect, foreseen) = panels(1, 3, height=3.1)
     paths = np.exp(inertia.paths(curve, data, start))
-    _line(level, paths["no shock"], color=DATA, lw=3, label="no shock")
+    draw_line(level, paths["no shock"], color=DATA, lw=3, label="no shock")
     for colour, (name, persistence) in zip(PALETTE, inertia.SHOCKS.items(), strict=False):
-        _line(level, paths[name], color=colour, label=name)
+        draw_line(level, paths[name], color=colour, label=name)
         effect.plot(inertia.held(curve, inertia.shock(persistence, 17)), color=colour)
         foreseen.plot(inertia.rational(curve, persistence, 33), color=colour)
     level.axhline(1, color=PAPER, lw=0.8)
@@ -150,7 +138,7 @@ def shocks(curve: Hybrid, data: pd.DataFrame, start: str) -> Figure:
 def volatilities(first: FirstStage) -> Figure:
     figure, axes = panels(2, 2, height=4.6, sharex=True)
     for i, (panel, title) in enumerate(zip(axes, SERIES, strict=True)):
-        _band(panel, band(100 * first.residual_sd[..., i], first.dates))
+        draw_band(panel, band(100 * first.residual_sd[..., i], first.dates))
         panel.set(title=title, ylabel="standard deviation, %", ylim=(0, None))
     shared_legend(figure)
     return figure
@@ -185,48 +173,46 @@ def distance_surface(fit: Fit) -> Figure:
     return figure
 
 
-def trend_today(trends: dict[str, since.Trend], paper: list[float], var: FirstStage | None) -> Figure:
-    """Above, the main run beside the paper's trend and our estimate of its VAR; below, all the runs."""
-    figure, (whole, runs) = panels(2, 1, height=5.6)
-    main = trends[since.MAIN]
-    _line(whole, since.compounded(main.inflation), color=DATA, lw=0.8, label="inflation")
-    _band(whole, main.band(), "main run")
-    for value in paper:
-        hers = pd.Series(since.compounded(value), pd.period_range(since.START, SPECIFICATIONS[3].end))
-        _line(whole, hers, color=PAPER, ls="--", lw=1, label="paper's trend")
-    if var is not None:
-        _line(
-            whole,
-            since.compounded(var.trend_band()["median"]),
-            color=PAPER,
-            lw=1,
-            label="its VAR, firm prior",
-        )
-    whole.set(title="Trend consumer price inflation", ylim=(-2, 30))
-    colours = [PALETTE[i] for i in (0, 1, 2, 4, 9)]  # those between are too near orange or grey
-    for colour, (name, run) in zip(colours, trends.items(), strict=False):
-        style = {"lw": 2} if run is main else {"lw": 1.2, "label": name}
-        _line(runs, run.band()["median"].loc[since.SPIKES[2015][0] - 7 :], color=colour, **style)
-    for spike in since.SPIKES.values():
-        runs.axvspan(*_years(spike[[0, -1]]), color=DATA, alpha=0.15, lw=0, label="spikes")
-    runs.set(title="The median trend of each run")
-    for panel in (whole, runs):
-        panel.axhline(since.TARGET, color=PAPER, ls=":", lw=1.2, label=f"{since.TARGET:g}% target")
-        panel.set(ylabel="% a year")
-    shared_legend(figure)
+def calvo_intervals(fits: Mapping[int, Fit], prior_fits: Mapping[int, Fit]) -> Figure:
+    """Table 3, with a row of panels for each parameter."""
+    sources = {
+        "prior": {number: fit.quantiles().T for number, fit in prior_fits.items()},
+        "paper": {number: printed_calvo(number)[["low", "value", "high"]] for number in fits},
+        "ours": {number: fit.quantiles().T for number, fit in fits.items()},
+    }
+    frames = {
+        source: pd.concat(one.rename(f"{{}} {number}".format) for number, one in by_number.items())
+        for source, by_number in sources.items()
+    }
+    titles = {
+        f"{name} {n}": f"{symbol}, specification {n}" for name, symbol in tables.SYMBOLS.items() for n in fits
+    }
+    figure = interval_plot(frames, titles, columns=len(fits))
+    for panel in figure.axes[: 2 * len(fits)]:
+        panel.set(xlim=(-0.06, 1.06), xticks=[0, 0.5, 1])
+    for panel in figure.axes[2 * len(fits) :]:
+        panel.set(xscale="log", xlim=(0.7, 2 * calvo.LARGEST_THETA), xticks=[3, 100, 3000])
+        panel.xaxis.set(major_formatter=StrMethodFormatter("{x:,g}"), minor_formatter=NullFormatter())
     return figure
 
 
-def later_years(first: FirstStage, persistence: pd.DataFrame, target: float) -> Figure:
-    """Only the notebook of the first release draws this."""
-    figure, (left, right) = panels(1, 2, height=3.4)
-    _line(
-        left, PER_CENT_A_YEAR * first.series["inflation"][first.dates], color=DATA, lw=0.8, label="inflation"
-    )
-    _band(left, first.trend_band())
-    _paper(left, [target], "4% target")
-    left.set(title="Trend CPI inflation", ylabel=A_YEAR, ylim=(-10, 35))
-    _band(right, persistence)
-    right.set(title="Persistence", ylabel="sum of own lag coefficients")
-    shared_legend(figure)
+def curve_intervals(fit: Fit, prior_fit: Fit) -> Figure:
+    """The coefficients of (20)."""
+    prior, ours = (tables.constant_curve(one).T for one in (prior_fit, fit))
+    paper = pd.DataFrame([[np.nan, printed("equation_20", name), np.nan] for name in ours.index], ours.index)
+    titles = {"rho_tilde": r"$\tilde\rho$: the lag"} | COEFFICIENTS
+    return interval_plot({"prior": prior, "paper": paper, "ours": ours}, titles, columns=len(titles))
+
+
+def trend_intervals(firsts: Mapping[int, FirstStage]) -> Figure:
+    """Our median trend and its band, both averaged over time, beside the paper's value or range."""
+    ours = pd.DataFrame({str(number): first.trend_band().mean() for number, first in firsts.items()}).T
+    paper = pd.DataFrame([np.quantile(printed_trends(number), [0, 0.5, 1]) for number in firsts], ours.index)
+    titles = {number: f"specification {number}" for number in ours.index}
+    figure = interval_plot({"paper": paper, "ours": ours}, titles, columns=len(titles))
+    for panel in figure.axes[1:]:
+        panel.sharex(figure.axes[0])
+    figure.axes[0].autoscale(axis="x")
+    figure.supxlabel(f"trend inflation, {A_YEAR}", fontsize="small")
+    figure.set_figheight(1.4)
     return figure

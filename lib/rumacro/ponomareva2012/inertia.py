@@ -9,6 +9,9 @@ from scipy.signal import lfilter
 from rumacro.errors import ModelError
 from rumacro.ponomareva2012.phillips import Array
 
+__all__ = ["CURVES", "FIGURES", "Hybrid", "held", "level_return_times", "paths", "rational"]
+__all__ += ["return_time", "return_times", "shock", "stable_root"]
+
 
 class Hybrid(NamedTuple):
     """π_t = lag π_{t-1} + slope mc_t + lead E π_{t+1} + u_t, with π measured from `trend` (gross, a year)."""

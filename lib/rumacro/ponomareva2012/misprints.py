@@ -5,6 +5,8 @@ import pandas as pd
 
 from rumacro.ponomareva2012.phillips import Array, phillips_curve, steady_terms
 
+__all__ = ["nonlinear_curve", "table"]
+
 DATES = 10
 STEP = 1e-20  # a complex step, which has no rounding error
 

@@ -12,7 +12,14 @@ from rumacro.ponomareva2012.calvo import INFLATION
 from rumacro.ponomareva2012.estimation import LAGS, PER_CENT_A_YEAR, Problem
 from rumacro.ponomareva2012.phillips import Array
 
-__all__ = ["constant_trend", "with_constant_trend", "without_persistence"]
+__all__ = ["constant_trend", "table", "with_constant_trend", "without_persistence"]
+
+JUDGED = {
+    "trend": "trend",
+    "trend_range": "its range",
+    "rho_low": "5% point of ρ",
+    "crisis_rise": "rise in the crisis",
+}
 
 
 def constant_trend(problem: Problem) -> float:
@@ -35,6 +42,14 @@ def without_persistence(problem: Problem) -> Problem:
     values = problem.series.to_numpy().copy()
     np.random.default_rng(0).shuffle(values[-len(problem.model.y) :, INFLATION])
     return _with_values(problem, values)
+
+
+def table(estimates: pd.DataFrame, true_trends: list[float]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """From `readings.rows`, whose first rows have the `true_trends`; and the Monte Carlo errors."""
+    frame = estimates[list(JUDGED)].rename(columns=JUDGED)
+    errors = estimates[[f"{name}_mcse" for name in JUDGED]].set_axis(frame.columns, axis="columns")
+    frame.insert(0, "true trend", pd.Series(true_trends, frame.index[: len(true_trends)]))
+    return frame, errors
 
 
 def _least_squares(model: Model) -> Array:

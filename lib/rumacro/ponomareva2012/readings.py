@@ -12,11 +12,11 @@ from rumacro.datasets import Statistics
 from rumacro.ponomareva2012 import inertia
 from rumacro.ponomareva2012.data import SPECIFICATIONS
 from rumacro.ponomareva2012.estimation import Fit, Key, Problem
+from rumacro.ponomareva2012.paper import PAPER
 from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.settings import Settings
 from rumacro.ponomareva2012.statements import CALM, CRISIS
 from rumacro.ponomareva2012.summary import LOW, MEDIAN, Summary, constant, monte_carlo_errors
-from rumacro.ponomareva2012.tables import PAPER
 from rumacro.report.registry import registered_choices
 
 __all__ = ["PREFERRED", "combinations", "key_estimates", "problem", "rows", "table"]

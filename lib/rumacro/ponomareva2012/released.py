@@ -1,16 +1,23 @@
-"""What only the notebook of the first release calls. Nothing current uses it."""
+"""What only the notebook of the first release calls. Nothing current uses it.
 
+That notebook finds these names in `causes`, `experiments`, `figures`, `later_years` and `scoring`. It also
+calls `estimation.first_stage` and `Effort.lighter`, which this module builds on or cannot hold.
+"""
+
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from rumacro.datasets import Statistics
 from rumacro.numerics import drifting_var
 from rumacro.numerics.drifting_var import Draws
-from rumacro.ponomareva2012 import calvo, phillips, tables
+from rumacro.ponomareva2012 import arithmetic, calvo, phillips, statements, tables
 from rumacro.ponomareva2012.data import Specification, observables
+from rumacro.ponomareva2012.drawing import A_YEAR, DATA, draw_band, draw_line, mark_paper
 from rumacro.ponomareva2012.estimation import (
     FIRM_DEGREES,
     PER_CENT_A_YEAR,
@@ -22,9 +29,11 @@ from rumacro.ponomareva2012.estimation import (
     var_model,
     watch_all,
 )
+from rumacro.ponomareva2012.paper import TEXT
 from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.settings import Settings
 from rumacro.report.scorecard import Scorecard
+from rumacro.report.style import panels, shared_legend
 
 HELD = "coefficients held near the training VAR"
 LOOSER, TIGHTER = "drift prior × 10", "drift prior ÷ 100"
@@ -122,6 +131,18 @@ def simple_trends(first: FirstStage, settings: Settings) -> dict[str, float]:
     }
 
 
+def score_arithmetic(card: Scorecard, omega: float) -> None:
+    card.fill(arithmetic.from_printed(omega))
+
+
+def score_start_dates(card: Scorecard, series: pd.DataFrame) -> None:
+    card.fill(arithmetic.from_start_dates(series))
+
+
+def score_estimates(card: Scorecard, fits: Mapping[int, Fit]) -> None:
+    card.fill(statements.from_estimates(fits, {}))
+
+
 # That notebook named causes row by row, which explains nothing. Its rows now stay unexplained, and the
 # three functions below only note what its experiments gave.
 
@@ -129,13 +150,13 @@ def simple_trends(first: FirstStage, settings: Settings) -> dict[str, float]:
 def explain(card: Scorecard, omega: float, trends: pd.DataFrame, effects: pd.DataFrame) -> None:
     levels = effects["trend, % a year"].drop(HELD, errors="ignore")
     note = f"Under the other choices, specification 1 gives {levels.min():.1f}% to {levels.max():.1f}%."
-    card.explain(tables.TEXT, "trend, specification 1", "unexplained", note)
+    card.explain(TEXT, "trend, specification 1", "unexplained", note)
 
 
 def explain_summaries(card: Scorecard, summaries: pd.DataFrame) -> None:
     for number, lag in summaries["ρ̃ at the medians"].items():
         note = f"At our median parameters it is {lag:.2f}."
-        card.explain(tables.TEXT, f"lag coefficient, specification {number}", "unexplained", note)
+        card.explain(TEXT, f"lag coefficient, specification {number}", "unexplained", note)
 
 
 def explain_return_times(card: Scorecard, times: pd.DataFrame, levels: pd.DataFrame) -> None:
@@ -160,6 +181,20 @@ def estimate(statistics: Statistics, settings: Settings, effort: Effort) -> Firs
 
 def persistence(first: FirstStage) -> pd.DataFrame:
     return band(_own_lags(first.coefficients), first.dates)
+
+
+def later_years(first: FirstStage, persistence: pd.DataFrame, target: float) -> Figure:
+    figure, (left, right) = panels(1, 2, height=3.4)
+    draw_line(
+        left, PER_CENT_A_YEAR * first.series["inflation"][first.dates], color=DATA, lw=0.8, label="inflation"
+    )
+    draw_band(left, first.trend_band())
+    mark_paper(left, [target], "4% target")
+    left.set(title="Trend CPI inflation", ylabel=A_YEAR, ylim=(-10, 35))
+    draw_band(right, persistence)
+    right.set(title="Persistence", ylabel="sum of own lag coefficients")
+    shared_legend(figure)
+    return figure
 
 
 def _own_lags(coefficients: Array) -> Array:

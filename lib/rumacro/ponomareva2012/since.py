@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from rumacro.ponomareva2012.estimation import PER_CENT_A_YEAR, band
 from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.settings import Settings
 
-__all__ = ["Trend", "answer", "bracketed", "compared", "estimate", "inflation", "placebo", "without_spikes"]
+__all__ = ["Trend", "compared", "estimate", "inflation", "placebo", "without_spikes"]
 
 TARGET, CEILING = 4.0, 5.0  # per cent a year
 START = pd.Period("1999Q1")  # as the paper's estimates do
@@ -25,7 +25,7 @@ SPIKES = {
     2015: pd.period_range("2014Q4", periods=4, freq="Q"),
     2022: pd.period_range("2022Q1", periods=4, freq="Q"),
 }
-MAIN, PLACEBO = "main", "placebo"  # the names of two runs
+MAIN, WITHOUT_SPIKES, PLACEBO = "main", "without the spikes", "placebo"  # the names of three runs
 _LONGEST, _MOST_KEPT = 24_000, 1000  # a chain; nutpie holds every iteration in memory
 _POINTS = {"median": "median", "low": "q05", "high": "q95"}
 
@@ -94,6 +94,7 @@ class Trend:
         }
         return {name: compounded(paths[..., within].mean(axis=-1)) for name, within in periods.items()}
 
+    @property
     def watched(self) -> dict[str, Array]:
         """For diagnostics: the averages, and the three paths once a year, since they are smooth."""
         yearly = {
@@ -145,62 +146,6 @@ def compared(trends: Mapping[str, Trend]) -> tuple[pd.DataFrame, pd.DataFrame]:
 
     divergences = [trend.divergences for trend in trends.values()]
     return table("").assign(divergences=divergences), table("mcse_").assign(divergences=np.nan)
-
-
-def bracketed(table: pd.DataFrame) -> pd.DataFrame:
-    """The table of `compared` for the page, with each interval beside its median."""
-    periods = [name.removesuffix(", median") for name in table.filter(like="median")]
-    cells = {
-        period: ["{:.1f} [{:.1f}, {:.1f}]".format(*row) for row in table.filter(like=period).to_numpy()]
-        for period in periods
-    }
-    return pd.DataFrame(cells, table.index).join(table["divergences"])
-
-
-def answer(trends: Mapping[str, Trend]) -> str:
-    """Three sentences on the run named "main", on its variants, and on the one named "placebo"."""
-    runs = {name: [_Interval.of(x) for x in trend.averages().values()] for name, trend in trends.items()}
-    (calm, later, last), (_, fake, _) = runs.pop(MAIN), runs.pop(PLACEBO)
-    came = {
-        "below": "so it came down to within a point of the target, or lower",
-        "open": "too uncertain to say that it came within a point of the target",
-        "above": "so it did not come down to the target",
-    }
-    stayed = {
-        "below": "It has been at most a point above the target since",
-        "open": "The years since are too uncertain to judge",
-        "above": "It has been more than a point above the target since",
-    }
-    passes = sum(run[0].side == "below" for run in runs.values())
-    fails = sum(run[1].side == "above" for run in runs.values())
-    ends = [run[2].median for run in runs.values()]
-    return (
-        f"**Trend inflation averaged {calm.median:.1f}% in 2017–19** (90% interval {calm.span}), "
-        f"{came[calm.side]}. **{stayed[later.side]}:** {later.median:.1f}% on average from 2020 "
-        f"({later.span}), and {last.median:.1f}% in {trends[MAIN].inflation.index[-1]} ({last.span}). "
-        f"Of {len(runs)} runs with another prior or without the spikes, {passes} put 2017–19 below "
-        f"{CEILING:g}% and {fails} put the years since above it, ending at {min(ends):.1f}% to "
-        f"{max(ends):.1f}%; the placebo gives {fake.median:.1f}% for those years, so the spike of 2022 alone "
-        f"{'would also' if fake.side == 'above' else 'would not'} put them above."
-    )
-
-
-class _Interval(NamedTuple):
-    low: float
-    median: float
-    high: float
-
-    @classmethod
-    def of(cls, draws: Array) -> "_Interval":
-        return cls(*np.quantile(draws, [0.05, 0.5, 0.95]))
-
-    @property
-    def side(self) -> str:
-        return "below" if self.high < CEILING else "above" if self.low > CEILING else "open"
-
-    @property
-    def span(self) -> str:
-        return f"{self.low:.1f}% to {self.high:.1f}%"
 
 
 def _summary(draws: Mapping[str, Array]) -> pd.DataFrame:

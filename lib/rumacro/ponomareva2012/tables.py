@@ -1,27 +1,23 @@
-"""Tables 1 to 3, and the account of every posterior draw."""
+"""The paper's tables and ours, as they are saved; `layouts` sets them for the page."""
 
 from dataclasses import replace
-from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rumacro.ponomareva2012.calvo import LARGEST_THETA, LOWER, PARAMETERS, UPPER
 from rumacro.ponomareva2012.data import SPECIFICATIONS
-from rumacro.ponomareva2012.estimation import Fit
+from rumacro.ponomareva2012.estimation import COEFFICIENTS, Fit
 from rumacro.ponomareva2012.inertia import FIGURES
-from rumacro.ponomareva2012.summary import HIGH, LOW, MEDIAN, Summary, monte_carlo_errors
+from rumacro.ponomareva2012.paper import PAPER, half_life, markup, printed, printed_calvo, printed_curve
+from rumacro.ponomareva2012.summary import HIGH, LOW, MEDIAN, Summary, constant, monte_carlo_errors
 from rumacro.report import published
 
-PAPER = "ponomareva2012"
-TEXT = "section_3.4"
+__all__ = ["bounds", "calvo", "calvo_errors", "constant_curve", "draw_counts", "durations_and_markups"]
+__all__ += ["equation_20", "interior_medians", "printed_calvo", "printed_return_times", "specifications"]
+
 SYMBOLS = {"alpha": "α", "rho": "ρ", "theta": "θ"}
-
-
-@cache
-def printed(exhibit: str, item: str) -> float:
-    return float(published(PAPER).loc[(exhibit, item), "value"])
+CURVE_SYMBOLS = ["ρ̃", "ζ", "b₁", "b₂", "b₃"]
 
 
 def specifications() -> pd.DataFrame:
@@ -41,12 +37,6 @@ def bounds() -> pd.DataFrame:
     ]
     columns = {"paper": ["(0, 1)", "[0, 1]", "(1, ∞)"], "our search": searched}
     return pd.DataFrame(columns, index=pd.Index(SYMBOLS.values(), name="parameter"))
-
-
-def printed_calvo(number: int) -> pd.DataFrame:
-    """Table 3's rows for one specification, indexed by parameter: value, low, high and rounding."""
-    rows = published(PAPER).loc["table_3"].loc[[f"{name}, specification {number}" for name in PARAMETERS]]
-    return rows.set_axis(PARAMETERS)
 
 
 def calvo(fits: dict[int, Fit]) -> pd.DataFrame:
@@ -117,16 +107,6 @@ def interior_medians(fit: Fit) -> pd.Series:
     return fit.calvo.loc[~fit.calvo["theta_on_bound"], PARAMETERS].median()
 
 
-def half_life(alpha: Any) -> Any:
-    """Footnote 2: the quarters after which half of all prices have been reoptimised."""
-    return -np.log(2) / np.log(alpha)
-
-
-def markup(theta: Any) -> Any:
-    """Footnote 3, in per cent."""
-    return 100 / (theta - 1)
-
-
 def durations_and_markups(fits: dict[int, Fit]) -> pd.DataFrame:
     rows = {}
     for number, fit in fits.items():
@@ -138,3 +118,23 @@ def durations_and_markups(fits: dict[int, Fit]) -> pd.DataFrame:
             "markup at the paper's θ": markup(theirs["theta"]),
         }
     return pd.DataFrame(rows).T.rename_axis("specification")
+
+
+def constant_curve(fit: Fit) -> pd.DataFrame:
+    """Our (20): quantiles over draws of each coefficient's median over time."""
+    columns = {name: constant(paths) for name, paths in fit.curves().items()}
+    return pd.DataFrame(columns, ["low", "median", "high"])
+
+
+def equation_20(fit: Fit | None, omega: float) -> pd.DataFrame:
+    """As printed, at the paper's medians for specification 4, and from our `fit` of that."""
+    rows = {
+        "printed": [printed("equation_20", name) for name in COEFFICIENTS],
+        "at the paper's medians": list(printed_curve(4, omega)[:5]),
+        "the same with ω = 0.45": list(printed_curve(4, 0.45)[:5]),
+        "the same with q̄ḡ = 1": list(printed_curve(4, omega, discount_growth=1)[:5]),
+    }
+    if fit is not None:
+        low, median, high = constant_curve(fit).to_numpy().tolist()
+        rows |= {"ours: median": median, "ours: 5%": low, "ours: 95%": high}
+    return pd.DataFrame.from_dict(rows, orient="index", columns=CURVE_SYMBOLS)
