@@ -182,8 +182,8 @@ def worst_convergence(diagnostics: pd.DataFrame) -> pd.DataFrame:
 
 
 def _short(value: float | str) -> str:
-    """Three significant digits, and none of round-off."""
+    """Three significant digits, and at most three decimals."""
     if value == "" or pd.isna(value):
         return ""
-    number = round(float(f"{float(value):.6g}"), 9)
+    number = round(float(f"{float(value):.6g}"), 3)
     return (f"{number:,.0f}" if abs(number) >= 999.5 else f"{number:z.3g}").replace("-", "−")

@@ -73,7 +73,7 @@ def to_html(frame: pd.DataFrame, digits: int, index: bool, mcse: pd.DataFrame | 
     # The stub's heading goes on the last line of the header, and not on a line of its own.
     stub = [in_html(str(name or "")) for name in frame.index.names] if index else []
     cells = cells.rename_axis(index=[None] * cells.index.nlevels, columns=[None] * cells.columns.nlevels)
-    styler = cells.style.format(_cell).format_index(_label).format_index(_label, axis="columns")
+    styler = cells.style.format(_label).format_index(_label).format_index(_label, axis="columns")
     styler = styler.set_table_styles(styles) if index else styler.set_table_styles(styles).hide()
     styler.cell_ids = False
     html = styler.to_html(table_uuid=sha256(str(figures).encode()).hexdigest()[:6], max_rows=len(cells) + 1)
@@ -82,10 +82,6 @@ def to_html(frame: pd.DataFrame, digits: int, index: bool, mcse: pd.DataFrame | 
 
 def _holds_figures(column: pd.Series) -> bool:
     return all(map(_FIGURES.fullmatch, column))
-
-
-def _cell(text: Any) -> str:
-    return in_html(re.sub(r"^-(?=\d)", "−", text))
 
 
 def _label(label: Any) -> str:

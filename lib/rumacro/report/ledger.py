@@ -50,7 +50,7 @@ class Ledger:
             if len(Decimal(text).normalize().as_tuple().digits) >= _TELLING_DIGITS:
                 known[text] = max(error, known.get(text, 0.0))
         rows = []
-        for file, cells in self._files.items():
+        for file, cells in sorted(self._files.items()):
             for row, column, text, error in cells:
                 if math.isnan(error):
                     error = known.get(text, math.nan) if sampled else 0.0

@@ -26,7 +26,7 @@ _SYMBOL = re.compile(
 _VERBATIM = re.compile(
     r"(`[^`]*`|\$\$.*?\$\$|\$[^$\n]+\$|</?[a-z][^>]*>|\]\([^)]*\)|\b\w*(?:&#95;\w*)+|&#?\w+;)", re.DOTALL
 )
-_HYPHEN_AS_MINUS = re.compile(r"(?<=[ (\[])-(?=\d)")
+_HYPHEN_AS_MINUS = re.compile(r"(?:^|(?<=[ (\[]))-(?=\d)")
 _ACCENTS = {"\u0303": "tilde", "\u0304": "bar", "\u0302": "hat"}
 
 
@@ -38,7 +38,7 @@ class _Symbol(NamedTuple):
 
 def in_html(text: str) -> str:
     """Escaped text. A name with an underscore that is no symbol, such as a series', is set as code."""
-    return _replaced(escape(text, quote=False), _html, "<code>{}</code>")
+    return _replaced(_HYPHEN_AS_MINUS.sub("−", escape(text, quote=False)), _html, "<code>{}</code>")
 
 
 def in_markdown(text: str) -> str:
