@@ -131,7 +131,9 @@ def table_5(table: pd.DataFrame, whole: bool = True) -> pd.DataFrame:
 
 def table_5_compared(table: pd.DataFrame) -> pd.DataFrame:
     """`national.tables.beside_printed`, with symbols to keep it narrow."""
-    return capitals(spanned(table, " ").rename(lambda item: re.sub(r"^d(\w)/d", r"∂\1/∂", item)))
+    shorter = {r"^d(\w)/d": r"∂\1/∂", "unexplained": "gap in", "pass-through": "to"}
+    shorter |= {"nontradables": "services", " tradables": " goods", "cpi": "CPI"}
+    return capitals(spanned(table, " ").set_axis(table.index.to_series().replace(shorter, regex=True)))
 
 
 def capitals(table: pd.DataFrame) -> pd.DataFrame:

@@ -118,8 +118,8 @@ def answer(compared: pd.DataFrame, as_written: Economy, absorbing: Economy) -> s
     named = f" ({'; '.join(short)})" if 0 < len(short) < len(late) else ""
     moved = late.filter(like=ONE_OUT).sub(late["CPI"], axis="index").abs().max(axis=None)
     if (both := (late[["p, model", "p, direct"]] >= 1 - LEVEL).all(axis="columns").sum()) > len(late) / 2:
-        lead = f"**Three years do not settle it: {both} of {len(late)} samples fit both slopes.** "
-        first = lead + first.replace("**", "")
+        fitting = f"{both} of {len(late)} samples fit both the model and direct pass-through"
+        first = f"**Three years do not settle it: {fitting}.** " + first.replace("**", "")
     return (
         f"{first}{model}; after three years prices fall short of the second in {len(short) or 'none'} of "
         f"{len(late)} samples{named}, and differ from direct pass-through, {absorbing.direct:.2f}, in "
