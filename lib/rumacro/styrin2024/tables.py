@@ -115,6 +115,7 @@ def shown_two_years(points: pd.DataFrame) -> pd.DataFrame:
         for year, period, against in points.index
     ]
     cells = points.map(lambda one: "–" if pd.isna(one) else f"{one:g}")
+    cells = cells.rename(columns=lambda name: name.removesuffix(" only").replace("no restrictions", "none"))
     return cells.set_axis(pd.Index(rows, name="change"))
 
 

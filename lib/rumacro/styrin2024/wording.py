@@ -12,6 +12,7 @@ from rumacro.styrin2024.years import LAST_FREE_YEAR
 
 __all__ = [
     "accuracy",
+    "behind_the_fit",
     "calibrations",
     "coarse_grid",
     "costs",
@@ -44,7 +45,7 @@ def summary(free: pd.Series, tightest: pd.Series) -> str:
 def costs(p: Parameters, free: pd.Series) -> str:
     """What the restrictions of `p` would cost at the trade of the unrestricted equilibrium."""
     return (
-        f"For scale: at the trade of the unrestricted economy, κ = {p.kappa:g} would cost "
+        f"For scale: with borrowing and imports at their unrestricted levels, κ = {p.kappa:g} would cost "
         f"{p.kappa * abs(free.b2) / (1 + p.i_star) / 2:.0%} of the sum borrowed, and χ = {p.chi:g} would "
         f"cost {p.chi * free.m1 / 2:.0%} of imports."
     )
@@ -60,8 +61,8 @@ def loss_alone(together: pd.Series, of_loss: pd.Series) -> str:
     return (
         "**The paper's experiment joins the loss and the restrictions.** With the restrictions already in "
         f"force, the loss accounts for {of_loss['both']:.1f} of the {together['both']:.1f} points at the "
-        f"tightest corner. It moves inflation by {of_loss['financial only']:+.1f} points under the financial "
-        f"restriction alone, and by {of_loss['import only']:+.1f} under the import restriction alone."
+        f"tightest settings. It moves inflation by {of_loss['financial only']:+.1f} points under the "
+        f"financial restriction alone, and by {of_loss['import only']:+.1f} under the import one alone."
     )
 
 
@@ -121,9 +122,18 @@ def calibrations(sweep: pd.DataFrame) -> str:
 
 
 def which_restrictions_fit(trials: Trials) -> str:
-    """A paragraph on each of the two years, and one on what chance and ordinary years score."""
-    parts = [_year(trials, (year, LAST_FREE_YEAR)) for year in HEADLINE_YEARS]
-    return "\n\n".join([*parts, _placebos(trials)] if trials.headline else parts)
+    """A sentence on each of the two years, and one on how firm their fits are."""
+    asked = [(year, LAST_FREE_YEAR) for year in HEADLINE_YEARS]
+    sentences = [_verdict(trials, years) for years in asked]
+    if fitted := [years for years in trials.headline if _fitting(trials, years)]:
+        sentences.append(_firmness(trials, fitted))
+    return " ".join(sentences)
+
+
+def behind_the_fit(trials: Trials) -> str:
+    """The details of `which_restrictions_fit`: a paragraph on each year, and one on the ordinary years."""
+    solved = [years for years in trials.headline if trials.points(years).iloc[0].notna().any()]
+    return "\n\n".join([*(_year(trials, years) for years in solved), _placebos(trials)])
 
 
 def second_period(points: pd.DataFrame) -> str:
@@ -140,67 +150,90 @@ def second_period(points: pd.DataFrame) -> str:
     )
     ordinary = points.query(f"year <= {LAST_FREE_YEAR} and `as period` == 2 and against == year - 1")
     if placebos := _listed(f"{one:g}" for one in ordinary[best].dropna()):
-        sentence += f" In the placebos, its period 2 scores {placebos} against the year before."
+        sentence += f" In ordinary years, its period 2 scores {placebos} against the year before."
     return sentence
 
 
-def _year(trials: Trials, years: Years) -> str:
+def _fitting(trials: Trials, years: Years) -> list[str]:
+    """The regimes that fit under our mapping."""
+    points = trials.points(years).iloc[0]
+    return list(points.index[points >= FIT])
+
+
+def _best(trials: Trials, years: Years) -> str:
+    points, shares = trials.points(years).iloc[0], trials.shares(years)
+    return max(_fitting(trials, years), key=lambda regime: (points[regime], shares[regime]))
+
+
+def _verdict(trials: Trials, years: Years) -> str:
     year = years[0]
     if years not in trials.episodes:
         return f"**{year} cannot be compared.** {trials.record.lacks(*years)}"
     points = trials.points(years).iloc[0]
     if points.isna().all():
         return f"**{year} cannot be compared.** No regime has an equilibrium at that year's exports."
-    fitting = list(points.index[points >= FIT])
+    fitting = _fitting(trials, years)
     verdict = f"the signs fit {_listed(_REGIMES[one] for one in fitting)}" if fitting else "nothing fits"
     if fitting == ["import only", "both"]:
         verdict = "the signs fit the import restriction, alone or with the financial one"
-    evidence = _fit(trials, years, fitting) if fitting else _no_fit(trials, years)
+    score = f"the best score is {points.max():g} of {len(OUTCOMES)}"
     if unsolved := _listed(_REGIMES[one] for one in points.index[points.isna()]):
-        evidence += f"; there is no equilibrium for {unsolved}"
-    exports = f"{trials.exports(years):+.0f}%".replace("-", "−")
-    return f"**In {year} {verdict}.** With exports {exports} net of trend, {evidence}."
+        score += f"; there is no equilibrium for {unsolved}"
+    return f"**In {year} {verdict}:** {score}."
 
 
-def _fit(trials: Trials, years: Years, fitting: list[str]) -> str:
-    scores, shares = trials.one_choice_at_a_time(years), trials.shares(years)
-    best = max(fitting, key=lambda regime: (scores[regime].iloc[0], shares[regime]))
+def _firmness(trials: Trials, fitted: list[Years]) -> str:
+    shares = [trials.shares(years)[_best(trials, years)] for years in fitted]
+    subject = f"The fit of {fitted[0][0]}" if len(fitted) == 1 else "The weaker fit"
+    verdict, enough = ("robust", "at least") if min(shares) >= SURVIVES else ("not robust", "short of")
+    return (
+        f"{subject} is {verdict}: it survives {min(shares):.0%} of the ways to match the model to the "
+        f"statistics, {enough} the {SURVIVES:.0%} that we asked for."
+    )
+
+
+def _year(trials: Trials, years: Years) -> str:
+    change = trials.exports(years)
+    exports = f"{'rose' if change > 0 else 'fell'} by {abs(change):.0f}%"
+    evidence = _fit(trials, years) if _fitting(trials, years) else _no_fit(trials, years)
+    return (
+        f"In {years[0]} exports {exports}, net of trend. {evidence} Coin tosses would match the best score "
+        f"{trials.coin(years):.0%} of the time."
+    )
+
+
+def _fit(trials: Trials, years: Years) -> str:
+    best = _best(trials, years)
     happened, predicted = trials.changes(years).loc[["happened", best]].to_numpy()
     points = agreement(predicted, happened)
-    text = f"the best case, {_REGIMES[best]}, scores {points.sum():g} of {len(OUTCOMES)}"
-    text += f" ({right_size(predicted, happened).sum()} of the right size)"
+    text = f"The best regime, {_REGIMES[best]}, has the right size for "
+    text += f"{right_size(predicted, happened).sum()} changes"
     if wrong := _listed(name for name, one in zip(_OUTCOMES.values(), points, strict=True) if one == 0):
-        text += f" and misses {wrong}"
-    if (net := scores.loc["imports: net", best]) > points.sum():
-        text += f"; it scores {net:g} if imports are counted net of the restriction's cost"
-    enough = "at least" if shares[best] >= SURVIVES else "short of"
-    text += f". It fits in {shares[best]:.0%} of the mappings, {enough} the {SURVIVES:.0%} that we asked for"
-    if len(others := shares.drop(fitting)):
-        text += "; the regimes that miss fit in " + (
-            f"{others.max():.0%} at most" if others.max() else "none"
-        )
-    return text
+        text += f" and the wrong sign for {wrong}"
+    if (net := trials.one_choice_at_a_time(years).loc["imports: net", best]) > points.sum():
+        text += f". It scores {net:g} if imports are counted net of the restriction's cost"
+    if len(others := trials.shares(years).drop(_fitting(trials, years))):
+        share = f"at most {others.max():.0%}" if others.max() else "none"
+        text += f". The regimes that miss here fit under {share} of the mappings"
+    return f"{text}."
 
 
 def _no_fit(trials: Trials, years: Years) -> str:
-    points = trials.points(years)
-    own_trends = (points.xs("own", level="trend") >= FIT).mean().max()
+    own_trends = (trials.points(years).xs("own", level="trend") >= FIT).mean().max()
     return (
-        f"no regime scores more than {points.iloc[0].max():g} of {len(OUTCOMES)}, or fits in more than "
-        f"{trials.shares(years).max():.0%} of the mappings ({own_trends:.0%} of those that take out each "
-        "series' own trend)"
+        f"No regime fits under more than {trials.shares(years).max():.0%} of the mappings, or "
+        f"{own_trends:.0%} of those that take out each series' own trend."
     )
 
 
 def _placebos(trials: Trials) -> str:
-    chances = _listed(f"{trials.coin(one):.0%} of the time in {one[0]}" for one in trials.headline)
-    coin = f"A coin would give some regime the best score {chances}"
     if not trials.ordinary:
-        return f"{coin}; the statistics cover no ordinary year."
+        return "The statistics cover no ordinary year, so there is no placebo."
     fits = pd.DataFrame([trials.points(one).iloc[0] >= FIT for one in trials.ordinary])
+    on_imports = fits[["import only", "both"]].any(axis=1).sum()
     return (
-        f"{coin}, and some regime fits in {fits.any(axis=1).sum()} of {len(fits)} trials on ordinary years "
-        f"(one that restricts imports in {fits[['import only', 'both']].any(axis=1).sum() or 'none'})."
+        f"Some regime fits in {fits.any(axis=1).sum()} of the {len(fits)} placebo trials on ordinary years. "
+        f"A regime that restricts imports fits in {on_imports or 'none'} of them."
     )
 
 
