@@ -50,9 +50,9 @@ def _on_exports(optimal: Search, draws: int) -> str:
     passing = finding.margin(pd.Series([at_means])).item() > 0
     drawn = finding.margin(_under_the_prior(optimal, draws)) > 0
     return (
-        "The test is of output alone, where §4 names five series. At our mode exports' shares of the others' "
-        f"move in the slump are: {listed}; the scorecard tests each series, at the posterior mean. "
-        f"The test here {'passes' if passing else 'fails'} at the prior means "
+        "The test is of output alone, where §4 names five series. Exports' share of the slump in the other "
+        f"four, at our mode: {listed}. The scorecard tests each at the posterior mean. "
+        f"Before any estimation the test {'passes' if passing else 'fails'} at the prior means "
         f"({at_means:.0f}%), and fails at {(~drawn).sum()} of {len(drawn)} draws from the prior."
     )
 

@@ -113,8 +113,8 @@ def on_fit(table_2: pd.DataFrame) -> str:
     ours, misses = table_2["ours"].rename(label), (table_2["ours"] - table_2["paper"]).abs().rename(label)
     return (
         f"The model fits {ours.idxmax()} best (R² {ours.max():.2f}) and the {ours.idxmin()} series worst "
-        f"({ours.min():.2f}). **Table 2 is missed by up to {misses.max():.2f}**, for {misses.idxmax()}, "
-        "and we have no explanation."
+        f"({ours.min():.2f}). **Our R² differs from the paper's by up to {misses.max():.2f}**, for "
+        f"{misses.idxmax()}, and we have no explanation."
     )
 
 
@@ -138,10 +138,10 @@ def on_stickiness(by_reading: pd.DataFrame) -> str:
     gain, share = "gain_from_stickiness", "productivity_share"
     return (
         f"**Stickiness** adds {_span(linked[gain])} log points to the baseline's density under the "
-        f"{len(linked)} readings that take output as a series of its own, and {_span(added[gain])} under the "
-        f"{len(added)} that add it up at 2003 prices and so miss official growth. Productivity's share of "
-        f"the cycle is {_span(linked[share], '.0f')}% under the first and {_span(added[share], '.0f')}% "
-        "under the second."
+        f"{len(linked)} readings with linked or official output, and {_span(added[gain])} under the "
+        f"{len(added)} that add output up at 2003 prices (`C + I - M`) and so miss official growth. "
+        f"Productivity's share of the cycle is {_span(linked[share], '.0f')}% in the first group and "
+        f"{_span(added[share], '.0f')}% in the second."
     )
 
 
@@ -149,12 +149,12 @@ def on_wages(by_reading: pd.DataFrame, by_rate: pd.DataFrame, evidence: pd.DataF
     (linked, _), gap, dollar = _by_output(by_reading), "wage_less_price_stickiness", by_rate["dollar rate"]
     return (
         "**Two claims that our data cannot settle.** Wages are stickier than either price under "
-        f"{(by_reading[gap] > 0).sum()} of {by_reading[gap].count()} readings, and the gap is "
-        f"{_span(linked[gap], '+.2f')} where output is a series of its own. That may be the doing of the "
-        "BIS's exchange rate, our stand-in for the IMF's: with the dollar's they are stickier in "
+        f"{(by_reading[gap] > 0).sum()} of {by_reading[gap].count()} readings; the gap in Calvo "
+        f"probabilities is {_span(linked[gap], '+.2f')} with linked or official output. The cause may be the "
+        "BIS's exchange rate, which we use for the IMF's: with the dollar's rate, wages are stickier in "
         f"{(dollar > 0).sum()} of {dollar.count()} cases. Wage indexation, which the paper keeps, adds "
-        f"{_span(linked['gain_from_wage_indexation'], '+.1f')} log points to the baseline's density where "
-        "output is so built, while Laplace's approximation is itself off by up to "
+        f"{_span(linked['gain_from_wage_indexation'], '+.1f')} log points to the baseline's density with "
+        "linked or official output, while Laplace's approximation is itself off by up to "
         f"{_laplace_error(evidence):.1f}."
     )
 
@@ -213,8 +213,8 @@ def since_the_paper(
     replays: Replays,
     realism: pd.DataFrame,
 ) -> str:
-    """One sentence each for the forecasts, for the recessions and for the replay."""
-    return " ".join([_on_forecasts(scores, variants), _on_shocks(shocks), _on_replays(replays, realism)])
+    """One paragraph each for the forecasts, for the recessions and for the replay."""
+    return "\n\n".join([_on_forecasts(scores, variants), _on_shocks(shocks), _on_replays(replays, realism)])
 
 
 def _on_forecasts(scores: pd.DataFrame, variants: pd.DataFrame) -> str:
@@ -229,13 +229,15 @@ def _on_forecasts(scores: pd.DataFrame, variants: pd.DataFrame) -> str:
     verdict = "fails" if low > 1 else "passes" if high < 1 else "is not shown to fail"
     doubt = ", but the float may not be why" if low > 1 else ""
     before = (
-        f"{ratio(variants.xs(AS_FIXED), EARLIER)} in the earlier years, and " if EARLIER in variants else ""
+        f"Inside the estimation sample the ratio to the AR(1) is {ratio(variants.xs(AS_FIXED), EARLIER)}. "
+        if EARLIER in variants
+        else ""
     )
     return (
-        f"**The model {verdict} our forecast test{doubt}**: since the "
+        f"**The model {verdict} our forecast test{doubt}.** Since the "
         f"float its errors are {ratio(floating, AR)} times an AR(1)'s and {floating[NO_CHANGE]:.2f} times "
-        f"those of no change, but against the AR(1) they are {before}"
-        f"{ratio(variants.xs(CARRIED), FLOATING)} since the float if each forecast keeps the last residual."
+        f"those of no change. {before}If each forecast keeps the last residual, the ratio to the AR(1) "
+        f"since the float is {ratio(variants.xs(CARRIED), FLOATING)}."
     )
 
 
@@ -265,9 +267,9 @@ def _on_replays(replays: Replays, realism: pd.DataFrame) -> str:
     dropped = f"; {replays.refused:.1%} of the draws have no unique solution and are left out"
     return (
         f"In the model a float {verb} {crisis} ({gain.mean():+.1f} [{low:.1f}, {high:.1f}] points of "
-        f"output), **which is no estimate for Russia**: the rouble falls by "
-        f"{deepest_fall(replays.paths[crisis], FLOAT).median():.0f} log points, and in the history that it "
-        f"replaces the interest rate rises by {means['model'][RATE]:.0f} points, against an actual "
+        f"output), **which is no estimate for Russia**: in that replay the rouble falls by "
+        f"{deepest_fall(replays.paths[crisis], FLOAT).median():.0f} log points, and without the float the "
+        f"model's interest rate rises by {means['model'][RATE]:.0f} points, against an actual "
         f"{means['data'][RATE]:.0f}{dropped if replays.refused else ''}."
     )
 
