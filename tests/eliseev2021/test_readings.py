@@ -45,7 +45,8 @@ def test_the_findings_that_fail_at_the_higher_mode_are_noted_and_only_if_there_i
 
 def test_alt5_is_withheld_but_for_what_the_price_of_tradables_cannot_move():
     mode, card = select(find_modes(VARIANTS["ALT5"])), Scorecard(scoring.PAPER)
-    card.fill(scoring.of_modes({"ALT5": mode}) | scoring.stand_ins(mode))
+    card.fill(scoring.of_modes({"ALT5": mode}))
+    card.fill(scoring.stand_ins(mode))
     scored = set(card.frame().query("verdict != 'unavailable'")["item"])
     assert {"ALT5 z_n size", "ALT5 pass-through cpi", "ALT5 observed on p"} <= scored
     assert not scored & {"ALT5 alpha", "ALT5 kappa", "ALT5 n on y", "ALT5 dq/dz_h"}

@@ -263,7 +263,8 @@ def test_a_statistic_of_a_stand_in_is_unavailable_until_its_own_inputs_are_suppl
         card = Scorecard("eliseev2021")
         table_3 = {("table_3", item): Number(0.03) for item in ("eta mean", "eta sd", "eta q05")}
         stand_ins = scoring.stand_ins(replace(observed, stand_ins=dict.fromkeys(lacking, "ours")))
-        card.fill(scoring.of_statistics(OURS, observed) | table_3 | stand_ins)
+        card.fill(scoring.of_statistics(OURS, observed) | table_3)
+        card.fill(stand_ins)
         return set(card.frame().query("verdict == 'unavailable' and ours != ''")["item"])
 
     assert withheld() == set()

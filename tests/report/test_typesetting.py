@@ -19,6 +19,7 @@ from rumacro.report.intervals import interval_plot
         ("dz_h and Δw_N.", "<i>dz</i><sub>h</sub> and <i>Δw</i><sub>N</sub>.", "$dz_{h}$ and $Δw_{N}$."),
         ("ψ̃_U", "<i>ψ̃</i><sub>U</sub>", r"$\tilde{ψ}_{U}$"),
         ("gamma_pi γ_π", "<i>γ</i><sub>π</sub> <i>γ</i><sub>π</sub>", "$γ_{π}$ $γ_{π}$"),
+        ("dq/dz_h", "dq/<i>dz</i><sub>h</sub>", "dq/$dz_{h}$"),
         ("y_star", "<i>y</i><sup>&#42;</sup>", "$y^*$"),
         ("delta mean", "δ mean", "δ mean"),
         ("beta, gamma(2, 1), pipe, a-pi", "beta, gamma(2, 1), pipe, a-pi", "beta, gamma(2, 1), pipe, a-pi"),
@@ -35,7 +36,9 @@ def test_symbols_are_set_and_words_are_not(plain, html, mathtext):
 
 
 def test_markdown_keeps_its_code_mathematics_and_links():
-    kept = r"`xi_w`, $\xi_w$, $$a_b$$, [a](x_y.md#z_w), <a id='b_c'>, \alpha, data/a_b, xi&#95;w, 2011-2018"
+    kept = (
+        r"`xi_w`, $\xi_w$, $$a_b$$, [a](x_y.md#z_w), <a id='b_c'>, \alpha, data/a_b.csv, xi&#95;w, 2011-2018"
+    )
     assert symbols.in_markdown(f"{kept} ξ_w -1") == f"{kept} <i>ξ</i><sub>w</sub> −1"
 
 

@@ -46,14 +46,14 @@ def fill(
         | scoring_posterior.of_estimates(main, regions, settings.gamma_t)
         | scoring_posterior.of_claims(main, direct_prior, settings.gamma_t)
         | scoring_posterior.of_matrices(fits, moran, settings.gamma_t)
-        | regional.stand_ins(regions)
         | national.of_modes(modes)
         | national.of_claims(modes)
         | national.of_draws(modes["BL"], draws)
     )
-    if np.isnan(national_causes.tradable_prices(modes["ALT5"].variant, statistics)).any():
-        scores |= national.stand_ins(modes["ALT5"])
     card.fill(scores)
+    card.fill(regional.stand_ins(regions))
+    if np.isnan(national_causes.tradable_prices(modes["ALT5"].variant, statistics)).any():
+        card.fill(national.stand_ins(modes["ALT5"]))
 
     regional_causes.explain_distribution_factor(card, main)
     regional_causes.explain_one_sided(card, fits)

@@ -74,8 +74,7 @@ def verdict(card: pd.DataFrame, exhibits: pd.DataFrame, summary: str, findings: 
     made = ", ".join(f"{count} {status}" for status, count in exhibits["status"].value_counts().items())
     terms = "A *reading* is one way to settle what the paper leaves open."
     opening = [f"> **Verdict.** Of the paper's main findings, {findings}. {summary}".strip(), terms, table]
-    counts = f"{describe_counts(card)}. The paper's {len(exhibits)} exhibits: {made}."
-    counts += " The null score is what knowing nothing would get."
+    counts = f"{describe_counts(card)}. The paper's {len(exhibits)} tables and figures: {made}."
     return "\n\n".join(filter(None, [*(opening if findings else [f"> **Verdict.** {summary}"]), counts]))
 
 
@@ -89,11 +88,13 @@ def describe_counts(card: pd.DataFrame) -> str:
     if "evidence" not in card:
         return f"All rows, ungraded: {describe_verdicts(card)}"
     tests, everything = evidence.headline(card), evidence.tally(card)
-    others = f"{everything.rows - tests.rows} more ({everything.differ - tests.differ} differing)"
-    unavailable = f", and {len(card) - everything.rows} unavailable" * (len(card) > everything.rows)
+    lacking = len(card) - everything.rows
     return (
-        f"Of {tests.rows} numbers and claims that could have failed, {tests.agree} agree "
-        f"(null score {tests.null_score}). Not counted: {others}{unavailable}"
+        f"Of {tests.rows} printed numbers and claims that could have failed, {tests.agree} agree with ours; "
+        f"knowing nothing, the null score, gets {tests.null_score}. Another {everything.rows - tests.rows} "
+        f"are no real test ({everything.differ - tests.differ} of them differ)"
+        + f", and {lacking} lack their input"
+        * (lacking > 0)
     )
 
 

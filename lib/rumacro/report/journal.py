@@ -12,7 +12,7 @@ from rumacro.report.symbols import in_html
 
 __all__ = ["number", "with_interval"]
 
-_FIGURES = re.compile(r"[−+\-–<>≈±\d.,%\[\]() \N{NO-BREAK SPACE}]*(\d (of|to) −?[\d.,%]+)?")
+_FIGURES = re.compile(r"[−+\-–<>≈±∞\d.,%\[\]() \N{NO-BREAK SPACE}]*(\d (of|to) −?[\d.,%]+)?")
 _LAST_DIGIT_ERRORS = 3  # the last digit shown is off by at most this many units of it, at one error
 _STYLES: list[Any] = [
     {"selector": "", "props": "border-collapse: collapse; border-block: 2px solid; table-layout: auto"},

@@ -60,6 +60,7 @@ class Scorecard:
         A row takes the result under its exhibit and item, or else that of its item under `ANYWHERE`. Keys of
         `Missing` results may be patterns (`*` is any text), and the first that fits a row without a result
         is used. Any other key that names an exhibit must be a row, so that a misspelt one is not lost.
+        A second call adds to the first, as when it marks the stand-ins.
         """
         for key, result in scores.items():
             if key[0] != ANYWHERE and not isinstance(result, Missing):

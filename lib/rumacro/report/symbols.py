@@ -18,7 +18,7 @@ _GREEK = dict(zip(_SPELT.split(), "αβγδεζηθκλμνξπρστφχψω", 
 _NAMES = "|".join(_GREEK)
 _ALONE = "|".join(name for name in _GREEK if name not in ("beta", "gamma"))  # these also name distributions
 _SYMBOL = re.compile(
-    rf"(?<![\w./\\-])(?:(?P<base>d?(?:{_NAMES})|[Δd]?[Α-Ωα-ωϑ][\u0300-\u036f]?|[Δd]?[A-Za-z]{{1,2}}\d?[\u0300-\u036f]?)"
+    rf"(?<![\w.\\-])(?:(?P<base>d?(?:{_NAMES})|[Δd]?[Α-Ωα-ωϑ][\u0300-\u036f]?|[Δd]?[A-Za-z]{{1,2}}\d?[\u0300-\u036f]?)"
     rf"_(?P<index>[A-Za-z0-9α-ω]{{1,4}}|tilde)|(?P<alone>{_ALONE}))(?![\w\u0300-\u036f]|\.[a-z])"
     r"|(?<![\w./\\-])(?P<code>[A-Za-z]\w*_\w+(?:\.[a-z]+)?)"
 )

@@ -176,8 +176,7 @@ def stand_ins(alt5: Mode) -> Scores:
     moved = alt5.follow(variant.with_growth(p_t=variant.growth["p_t"] + _NUDGE * np.array([1, 2])))
     change = (at_mode(moved) - at_mode(alt5)).abs()
     lacking = Missing("Needs the price of tradables: the national cpi_services for 2012-2018.", stand_in=True)
-    # "?*" fits every exhibit too, and leaves the number its own key.
-    return {("?*", item): lacking for item in change.index[change > _ROUND_OFF]}
+    return {(ANYWHERE, item): lacking for item in change.index[change > _ROUND_OFF]}
 
 
 def _numbers(values: pd.Series, slack: pd.Series | None = None) -> Scores:

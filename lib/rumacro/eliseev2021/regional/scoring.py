@@ -31,7 +31,7 @@ _INPUTS = {
     ("*", "correlation of the two sectors' markups"): _COSTS,
     ("table_1", "dp_star *"): ("window", "rates"),
     ("table_1", "ds *"): ("window", "rates"),
-    ("table_?", "gamma_k sd"): ("weights",),
+    ("table_1", "gamma_k sd"): ("weights",),
     ("*", "growth of foreign prices"): ("rates",),
     ("table_3", "* sd"): _EVERYTHING,
     ("table_3", "* q??"): _EVERYTHING,
