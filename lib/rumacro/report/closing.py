@@ -72,8 +72,7 @@ def why_undefined(changes: list[str], quick: bool) -> str:
 def verdict(card: pd.DataFrame, exhibits: pd.DataFrame, summary: str, findings: str, table: str) -> str:
     """The top of a notebook; `findings` and their `table` are empty if it ran no readings."""
     made = ", ".join(f"{count} {status}" for status, count in exhibits["status"].value_counts().items())
-    terms = "A *reading* is one way to settle what the paper leaves open."
-    opening = [f"> **Verdict.** Of the paper's main findings, {findings}. {summary}".strip(), terms, table]
+    opening = [f"> **Verdict.** {summary} Of the paper's main findings, {findings}.", FINDINGS_LEGEND, table]
     counts = f"{describe_counts(card)}. The paper's {len(exhibits)} tables and figures: {made}."
     return "\n\n".join(filter(None, [*(opening if findings else [f"> **Verdict.** {summary}"]), counts]))
 
@@ -133,7 +132,7 @@ def curve_caption(outcome: Outcome) -> str:
     main = main if len(outcome.choices) > 1 else ""
     held = f"It holds under {outcome.holds.sum()} of {len(outcome.estimates)} readings."
     held = f"It is untested. {outcome.why_untested}" if outcome.why_untested else held
-    return f"**{finding.finding.rstrip('.')}.** Test: {finding.test.rstrip('.')}. {held} {main}".strip()
+    return f"**{finding.finding.rstrip('.')}.** {held} {main}".strip()
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int) -> str:

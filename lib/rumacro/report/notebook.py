@@ -143,7 +143,7 @@ class Report:
         if notes:
             self.record(notes={one.finding.finding: one.note for one in outcomes if one.note})
 
-        self.say(f"{closing.FINDINGS_LEGEND}\n\n{closing.tests_table(outcomes)}")
+        self.say(closing.tests_table(outcomes))
         self._draw_curves(depending=True)
         return self._findings.copy()
 
