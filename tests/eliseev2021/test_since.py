@@ -27,7 +27,7 @@ def worded(samples):
     table, _ = since.compare(samples, ABSORBING.slope, ABSORBING.direct, seed=0, draws=40)
     since.figure(since.responses(samples), table, AS_WRITTEN)
     assert len(since.table(table)) == len(since.checks(table)) == table["CPI"].count()
-    text = f"{since.extent(samples)} {since.answer(table, AS_WRITTEN, ABSORBING)}"
+    text = f"{since.extent(samples)} {since.answer(table, ABSORBING)}"
     assert "nan" not in text
     return text
 
@@ -107,13 +107,14 @@ def test_a_short_or_gappy_series_gets_a_sentence(cut, words):
     assert words in worded(samples_with(brent_usd=cut(OURS.series("brent_usd"))))
 
 
-@pytest.mark.parametrize(("slope", "words"), [(0.2, "second in 1 of 1"), (1.5, "second in none of 1")])
+@pytest.mark.parametrize(("slope", "words"), [(0.2, "in 1 of 1"), (1.5, "in none of 1")])
 def test_the_verdict_follows_the_data(slope, words):
     changes = AS_WRITTEN.simulate(600, np.random.default_rng(0)) * [0.01, 1, 1]
     samples = {"all years": gap_from(changes, -slope)}
     table, _ = since.compare(samples, ABSORBING.slope, ABSORBING.direct, seed=0, draws=100)
-    answer = since.answer(table, AS_WRITTEN, ABSORBING)
+    answer = since.answer(table, ABSORBING)
     assert words in answer and "do not settle" not in answer
+    assert len(answer.split(". ")) == 3
 
 
 def test_leaving_a_window_out_is_the_fit_without_it():

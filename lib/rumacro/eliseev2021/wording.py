@@ -83,9 +83,9 @@ def baseline_mode(ours: pd.Series, theirs: pd.Series) -> str:
 def second_mode(peaks: pd.DataFrame) -> str:
     other = peaks[~peaks["reported"]].set_index("variant")
     return (
-        "**The baseline too has the peak at low δ that Appendix G reports for the variants ALT1 and ALT2.** "
-        f"The paper's expected signs rule it out. It lies at δ = {other.at['BL', 'delta']:.2f} and is "
-        f"{other.at['BL', 'log posterior']:.0f} log points higher. "
+        f"**The baseline has a second peak, at δ = {other.at['BL', 'delta']:.2f}, which is "
+        f"{other.at['BL', 'log posterior']:.0f} log points higher.** The paper's expected signs rule it out; "
+        "its Appendix G reports this peak for the variants ALT1 and ALT2. "
         f"There pass-through would be {other.at['BL', 'pass-through cpi']:.3f}, and "
         f"{other.at['ALT4', 'pass-through cpi']:.3f} in ALT4; our tests ask for 0.95, and for δ above 2.5."
     )
@@ -118,8 +118,8 @@ def caveat(two: pd.Series) -> str:
     """For the summary, from the draws of pass-through given two observations."""
     low, high = 100 * two.quantile([0.05, 0.95])
     return (
-        f"But the evidence is just two growth rates a series, which allow {low:.0f}–{high:.0f}%, and the "
-        "estimate needs assumed signs to rule out a better-fitting one."
+        f"But each series has just two observations, which allow {low:.0f}–{high:.0f}%, and only assumed "
+        "signs of the shocks' effects rule out a better-fitting estimate."
     )
 
 

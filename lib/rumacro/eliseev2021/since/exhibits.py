@@ -11,7 +11,6 @@ from rumacro.eliseev2021.since.estimates import (
     LONGEST,
     NORMAL_CRITICAL,
     ONE_OUT,
-    ONE_YEAR,
     OTHER_LAGS,
     THREE_YEARS,
 )
@@ -85,48 +84,32 @@ def extent(samples: Mapping[str, pd.DataFrame]) -> str:
     return f"{sentence}. A line stops where under {PROJECTION.fewest} windows are left."
 
 
-def answer(compared: pd.DataFrame, as_written: Economy, absorbing: Economy) -> str:
-    """A few sentences from `compare`'s table: the estimates, the test, and how much evidence there is."""
-    soon = compared.xs(ONE_YEAR, level="after").dropna(subset="CPI")
+def answer(compared: pd.DataFrame, economy: Economy) -> str:
+    """Three sentences from `compare`'s table: the test, the estimate, and how much evidence there is."""
     late = compared.xs(THREE_YEARS, level="after").dropna(subset="CPI")
-    model = (
-        f"The model predicts {as_written.slope:.2f} times the rouble's own response, or "
-        f"{absorbing.slope:.2f} if the rouble absorbs real shocks"
-    )
-    places = {
-        PAPERS: f"in {PAPERS} (when the dollar itself has moved by {{rouble:z.1f}}%)",
-        SINCE: SINCE,
-        SINCE + WITHOUT: f"{SINCE} without {LEFT_OUT}",
-    }
-    found = [
-        f"{{CPI:z.2f}}% {at}".format(**soon.loc[name]) for name, at in places.items() if name in soon.index
-    ]
-    parts = [f"after a year by {_listed(found)}"] if found else []
-    if WHOLE in late.index:
-        whole = "after three years, over all years, by {CPI:z.2f}% (90% band {low:z.2f} to {high:z.2f})"
-        parts.append(whole.format(**late.loc[WHOLE]))
-    if WHOLE + WITHOUT in late.index:
-        parts[-1] += f", or {late.at[WHOLE + WITHOUT, 'CPI']:z.2f}% without {LEFT_OUT}"
-    first = f"**Following a 1% depreciation, the CPI has changed** {'; '.join(parts)}. " if parts else ""
-    first = first.replace(" -", " −")
     if late.empty:
         return (
-            f"{first}{model}. No sample has {PROJECTION.fewest} whole three-year windows, so nothing is "
-            f"tested: supply longer series for {_SERIES}."
+            f"No sample has {PROJECTION.fewest} whole three-year windows, so nothing is tested: supply "
+            f"longer series for {_SERIES}."
         )
-    short = late.index[(late["CPI"] < late["predicted"]) & (late["p, model"] < 1 - LEVEL)]
-    named = f" ({'; '.join(short)})" if 0 < len(short) < len(late) else ""
-    moved = late.filter(like=ONE_OUT).sub(late["CPI"], axis="index").abs().max(axis=None)
-    if (both := (late[["p, model", "p, direct"]] >= 1 - LEVEL).all(axis="columns").sum()) > len(late) / 2:
-        fitting = f"{both} of {len(late)} samples fit both the model and direct pass-through"
-        first = f"**Three years do not settle it: {fitting}.** " + first.replace("**", "")
+    fits = late[["p, model", "p, direct"]] >= 1 - LEVEL
+    short = (late["CPI"] < late["predicted"]) & ~fits["p, model"]
+    undecided = fits.all(axis="columns").mean() > 0.5
+    test = (
+        f"{'**The monthly data do not settle it:** after' if undecided else 'After'} three years, prices "
+        f"fall short of the model's slope ({economy.slope:.2f} if the rouble absorbs real shocks) in "
+        f"{short.sum() or 'none'} of {len(late)} samples, and differ from direct pass-through "
+        f"({economy.direct:.2f}) in {(~fits['p, direct']).sum() or 'none'}."
+    )
+    sample = WHOLE if WHOLE in late.index else late.index[0]
+    cpi, low, high = map(number, late.loc[sample, ["CPI", "low", "high"]])
+    estimate = f"Over {sample}, a 1% depreciation has by then moved the CPI by {cpi}%"
+    estimate += f" (90% band {low} to {high})"
+    if WHOLE + WITHOUT in late.index:
+        estimate += f", or by {number(late['CPI'][WHOLE + WITHOUT])}% without {LEFT_OUT}"
     return (
-        f"{first}{model}; after three years prices fall short of the second in {len(short) or 'none'} of "
-        f"{len(late)} samples{named}, and differ from direct pass-through, {absorbing.direct:.2f}, in "
-        f"{(late['p, direct'] < 1 - LEVEL).sum() or 'none'}. "
-        f"Those samples hold {_span(late['separate windows'], '.0f')} separate three-year windows, leaving "
-        f"out one month's window moves an estimate by up to {moved:.2f}, and three years are less than the "
-        "paper's long run of over five."
+        f"{test} {estimate}. Each sample holds just {_span(late['separate windows'], '.0f')} separate "
+        "three-year windows, and the paper's long run takes over five years."
     )
 
 
@@ -138,10 +121,6 @@ def _by_horizon(compared: pd.DataFrame) -> pd.DataFrame:
 def _extremes(rows: pd.DataFrame, name: str) -> pd.Series:
     ends = rows.filter(like=name).itertuples(index=False)
     return pd.Series([" to ".join(map(number, pair)) for pair in ends], rows.index, object)
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def _span(values: pd.Series, spec: str) -> str:
