@@ -36,6 +36,12 @@ EXHIBITS_ONLY = (
 )
 
 _PLURALS = {"holds": "hold", "fails": "fail", "depends": "depend", "untested": "untested"}
+_STATUSES = {
+    "computed": "rebuilt",
+    "proxy": "rebuilt on stand-in data",
+    "restated": "restated",
+    "needs data": "left out for lack of data",
+}
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -71,7 +77,7 @@ def why_undefined(changes: list[str], quick: bool) -> str:
 
 def verdict(card: pd.DataFrame, exhibits: pd.DataFrame, summary: str, findings: str, table: str) -> str:
     """The top of a notebook; `findings` and their `table` are empty if it ran no readings."""
-    made = ", ".join(f"{count} {status}" for status, count in exhibits["status"].value_counts().items())
+    made = ", ".join(f"{n} {_STATUSES[status]}" for status, n in exhibits["status"].value_counts().items())
     opening = [f"> **Verdict.** {summary} Of the paper's main findings, {findings}.", FINDINGS_LEGEND, table]
     counts = f"{describe_counts(card)}. The paper's {len(exhibits)} tables and figures: {made}."
     return "\n\n".join(filter(None, [*(opening if findings else [f"> **Verdict.** {summary}"]), counts]))
