@@ -54,7 +54,7 @@ def test_table_3_keeps_each_estimate_beside_the_papers(fit):
     fits = {2: fit, 4: fit}
     table = tables.calvo(fits)
     shown = layouts.calvo(table, 0 * tables.calvo_errors(fits))
-    ours, printed = shown.loc["ρ, indexation", "4: adjusted PPI"]
+    ours, printed = shown.loc[("ρ", 4), ["ours", "paper"]]
     assert printed == "0.791 [0.424, 1]"
     assert ours == "{1:.2f} [{0:.2f}, {2:.2f}]".format(*fit.quantiles()["rho"])
 

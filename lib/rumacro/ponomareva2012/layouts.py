@@ -8,7 +8,7 @@ from rumacro.ponomareva2012.tables import CURVE_SYMBOLS
 from rumacro.report.journal import number, with_interval
 
 __all__ = ["bounds", "calvo", "compared", "durations", "equation_20", "placebos", "return_times"]
-__all__ += ["trend_runs", "trend_today"]
+__all__ += ["sensitivity", "trend_runs", "trend_today"]
 
 _MEANINGS = {"α": "share not reoptimising", "ρ": "indexation", "θ": "elasticity of demand"}
 _MULTIPLIES = ["last quarter's inflation", "marginal cost", "next quarter's inflation", "later inflation"]
@@ -21,7 +21,7 @@ def bounds(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def calvo(table: pd.DataFrame, errors: pd.DataFrame) -> pd.DataFrame:
-    """Table 3, by parameter."""
+    """Table 3, by parameter. The words come last, so that a phone shows the numbers first."""
     table = table.astype(float)
     printed = table.filter(like="paper").to_numpy()
     columns = {
@@ -29,11 +29,12 @@ def calvo(table: pd.DataFrame, errors: pd.DataFrame) -> pd.DataFrame:
         "paper": ["{:,g} [{:,g}, {:,g}]".format(*row) for row in printed],
     }
     cells = pd.DataFrame(columns)
-    blocks = {
-        f"{symbol}, {meaning}": cells.xs(symbol, level="parameter").rename(_described)
-        for symbol, meaning in _MEANINGS.items()
-    }
-    return pd.concat(blocks, names=["parameter"])
+    blocks = {}
+    for symbol, meaning in _MEANINGS.items():
+        rows = cells.xs(symbol, level="parameter")
+        words = {"meaning": [meaning, *[""] * (len(rows) - 1)], "variant": rows.index.map(_variant)}
+        blocks[symbol] = rows.assign(**words)
+    return pd.concat(blocks, names=[""])
 
 
 def durations(table: pd.DataFrame) -> pd.DataFrame:
@@ -84,6 +85,14 @@ def placebos(table: pd.DataFrame, real: pd.Series) -> pd.DataFrame:
     return rows.apply(lambda column: column.map(lambda value: number(value, digits[column.name])))
 
 
+def sensitivity(table: pd.DataFrame) -> pd.DataFrame:
+    """The table of `inference.sensitivity`."""
+    named = {
+        name: name.replace("sigma_", "σ of ").replace("_", " ") for name in table.index if "sigma_" in name
+    }
+    return table.rename(named | {"1/theta": "1/θ"})
+
+
 def trend_today(band: pd.DataFrame) -> pd.DataFrame:
     """The end of the paper's sample, a few quarters between, and the last."""
     some = band[band.index.isin([*_LANDMARKS, band.index[-1]])]
@@ -103,5 +112,9 @@ def trend_runs(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _described(specification: int) -> str:
+    return f"{specification}: {_variant(specification)}"
+
+
+def _variant(specification: int) -> str:
     row = SPECIFICATIONS[specification]
-    return f"{specification}: {row.prices}" + ", GKO" * row.rate.startswith("GKO") + ", stable" * row.stable
+    return row.prices + ", GKO" * row.rate.startswith("GKO") + ", stable" * row.stable

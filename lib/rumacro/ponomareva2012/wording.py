@@ -96,9 +96,9 @@ def summary(estimates: pd.DataFrame, findings: pd.DataFrame) -> str:
     trend, (printed,) = estimates["trend"], printed_trends(PREFERRED)
     return (
         "The paper traces Russia's persistent inflation to a high trend and to firms copying past inflation. "
-        f"We estimate a {trend.iloc[0]:.1f}% trend (paper: {printed:g}%), or up to {trend.max():.0f}% under "
-        f"other readings. We cannot test {(findings['verdict'] == 'untested').sum()} of its {len(findings)} "
-        "findings, mainly because the sample is short."
+        f"For 1999–2010 we estimate a {trend.iloc[0]:.1f}% trend (paper: {printed:g}%), or up to "
+        f"{trend.max():.0f}% with other reasonable choices. But our evidence cannot test "
+        f"{(findings['verdict'] == 'untested').sum()} of its {len(findings)} findings."
     )
 
 
