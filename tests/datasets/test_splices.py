@@ -42,17 +42,6 @@ def test_the_two_wages_keep_one_ratio_on_their_overlap():
     assert ratio.max() / ratio.min() < 1.002
 
 
-def test_the_two_producer_price_indices_move_together():
-    both = pd.concat([OURS.series("ppi_level"), OURS.series("ppi_level_2010")], axis="columns").dropna()
-    assert np.log(both).diff().corr().iloc[0, 1] > 0.98
-
-
-def test_spliced_producer_prices_agree_with_the_quarterly_index_after_the_joint():
-    prices = splices.producer_prices(OURS)
-    growth = 100 * prices.groupby(prices.index.asfreq("Q")).last().pct_change().loc["2014Q3":"2019Q2"]
-    assert (growth - (OURS.series("ppi_qoq") - 100)).abs().mean() < 0.5
-
-
 def test_the_two_series_of_exports_agree_from_2005():
     gaps = (OURS.series("goods_exports_usd") / OURS.series("bop_goods_exports_usd") - 1).abs()
     assert gaps.loc["2005Q1":].mean() < 0.002
@@ -66,7 +55,6 @@ def test_the_monthly_dollar_rate_averages_to_the_quarterly_one():
 @pytest.mark.parametrize(
     ("name", "splice"),
     [
-        ("ppi_level_2010", splices.producer_prices),
         ("bop_goods_exports_usd", splices.goods_exports),
         ("cpi_mom", splices.nominal_wage),
     ],

@@ -14,7 +14,6 @@ __all__ = [
     "continued",
     "goods_exports",
     "nominal_wage",
-    "producer_prices",
     "quarterly_means",
 ]
 
@@ -46,11 +45,6 @@ def consumer_prices(statistics: Statistics) -> pd.Series:
     if growth.isna().any():
         raise DataError(f"cpi_mom lacks {growth.index[growth.isna()][0]}, so later prices have no level.")
     return (growth / 100).cumprod()
-
-
-def producer_prices(statistics: Statistics) -> pd.Series:
-    """The monthly level, on the base of `ppi_level`."""
-    return continued(statistics.series("ppi_level"), statistics.series("ppi_level_2010"))
 
 
 def nominal_wage(statistics: Statistics) -> pd.Series:
