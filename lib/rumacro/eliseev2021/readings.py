@@ -62,14 +62,13 @@ def notes_on_the_modes(peaks: Mapping[str, list[Mode]]) -> dict[str, str]:
             holds, holds_there = finding.margin(pd.Series([given[name], highest[name]])) > 0
             if holds and not holds_there:
                 notes[name] = (
-                    "Given the signs that the paper expects of the shocks' effects. They rule out a second "
-                    "mode, of higher density, where it fails: "
-                    f"the estimate is {highest[name]:.3g}, not {given[name]:.3g}."
+                    "It fails at a second, higher peak of the posterior, which only the signs that the paper "
+                    f"expects rule out: there the estimate is {highest[name]:.3g}, not {given[name]:.3g}."
                 )
     cpi = _pass_through(modes)[list(_OTHER_VARIANTS)]
     if not modes[least := str(cpi.idxmin())].has_expected_signs:
         notes["least_pass_through"] = (
-            f"{notes.get('least_pass_through', '')} The {cpi[least]:.3f} is {least}'s, which itself lacks "
+            f"{notes.get('least_pass_through', '')} The {cpi[least]:.3f} is that of the variant {least}, which lacks "
             f"the expected signs; two other variants give at least {cpi.drop(least).min():.3f}. "
             "The paper itself excepts ALT1."
         )
