@@ -40,7 +40,7 @@ def test_the_findings_that_fail_at_the_higher_mode_are_noted_and_only_if_there_i
     assert "1.35, not 3.89" in notes["delta"]  # Appendix G's local maximum
     assert "ALT2's, which itself lacks" in notes["least_pass_through"]
     alone = readings.notes_on_the_modes({name: [select(found)] for name, found in peaks.items()})
-    assert not any("higher density" in note for note in alone.values())
+    assert not any("higher peak" in note for note in alone.values())
 
 
 def test_alt5_is_withheld_but_for_what_the_price_of_tradables_cannot_move():
