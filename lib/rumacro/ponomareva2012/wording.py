@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rumacro.ponomareva2012 import since, statements, tables
+from rumacro.ponomareva2012 import paper, since, statements, tables
 from rumacro.ponomareva2012.data import SPECIFICATIONS
 from rumacro.ponomareva2012.estimation import FirstStage, Fit
 from rumacro.ponomareva2012.paper import printed_calvo, printed_trends
@@ -14,7 +14,7 @@ from rumacro.ponomareva2012.phillips import Array
 from rumacro.ponomareva2012.readings import PREFERRED
 
 __all__ = ["calvo_medians", "notes", "specification", "summary", "theta_on_bound", "trend_level"]
-__all__ += ["trend_since", "unadjusted_trend", "untested"]
+__all__ += ["prior_note", "trend_since", "unadjusted_trend", "untested"]
 
 
 def specification(number: int) -> str:
@@ -71,6 +71,13 @@ def notes(estimates: pd.DataFrame, placebo: pd.DataFrame) -> dict[str, str]:
     }
 
 
+def prior_note(prior: Fit) -> dict[str, str]:
+    """A note on the finding about α, if the preferred specification's prior passes its test too."""
+    alpha, us = prior.quantiles()["alpha"]["median"], paper.printed(paper.TEXT, "US alpha")
+    note = f"Weak evidence: our default prior alone also passes, with a median α of {alpha:.2f} (US: {us:g})."
+    return {"alpha": note} if alpha < us else {}
+
+
 def trend_level(estimates: pd.DataFrame, placebos: pd.DataFrame) -> str:
     """`placebos` is the table of `placebos.table`."""
     trend, true, found = estimates["trend"], placebos["true trend"].iloc, placebos["trend"].iloc
@@ -103,7 +110,7 @@ def summary(estimates: pd.DataFrame, findings: pd.DataFrame) -> str:
 
 
 def trend_since(trends: Mapping[str, since.Trend]) -> str:
-    """Three sentences: on 2017–19, on the years since, and on the other runs."""
+    """Two lines: the answer in three sentences, then the last quarter and the other runs."""
     runs = {name: [_Interval.of(x) for x in trend.averages().values()] for name, trend in trends.items()}
     (calm, later, last), (_, fake, _) = runs.pop(since.MAIN), runs.pop(since.PLACEBO)
     ceiling, quiet = f"{since.CEILING:g}%", runs[since.WITHOUT_SPIKES][0]
@@ -113,20 +120,22 @@ def trend_since(trends: Mapping[str, since.Trend]) -> str:
         "above": f"so it did not come down to {ceiling}",
     }
     stayed = {
-        "below": "at most a point above the target",
+        "below": f"at most a point above the {since.TARGET:g}% target",
         "open": f"too near {ceiling} to judge",
-        "above": "more than a point above the target",
+        "above": f"more than a point above the {since.TARGET:g}% target",
     }
     passes = sum(run[0].side == "below" for run in runs.values())
     fails = sum(run[1].side == "above" for run in runs.values())
     return (
         f"**Trend inflation averaged {calm.median:.1f}% in 2017–19** (90% interval {calm.span}), "
-        f"{came[calm.side]}; without the spikes of 2015 and 2022 it is {quiet.median:.1f}% ({quiet.span}). "
-        f"**From 2020 it has averaged {later.median:.1f}%** ({later.span}), {stayed[later.side]}, and in "
-        f"{trends[since.MAIN].inflation.index[-1]} it was {last.median:.1f}% ({last.span}). "
-        f"Of {len(runs)} runs with another prior or without the spikes, {passes} put 2017–19 below {ceiling} "
-        f"and {fails} put the later years above it; by the placebo, the spike of 2022 alone "
-        f"{'would also' if fake.side == 'above' else 'would not'} put them there."
+        f"{came[calm.side]}. "
+        f"**From 2020 it has averaged {later.median:.1f}%** ({later.span}), {stayed[later.side]}. "
+        f"A simulation suggests that the price spike of 2022 alone "
+        f"{'would also' if fake.side == 'above' else 'would not'} put it clearly above {ceiling}.\n"
+        f"In {trends[since.MAIN].inflation.index[-1]} it was {last.median:.1f}% ({last.span}). "
+        f"As for 2017–19, without the spikes it is {quiet.median:.1f}% ({quiet.span}). "
+        f"Of the {len(runs)} runs with another step or without the spikes, {passes} put 2017–19 below "
+        f"{ceiling} and {fails} put the later years above it."
     )
 
 
