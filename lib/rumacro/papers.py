@@ -20,8 +20,10 @@ _ORDERED = {
         "Monetary policy under financial and trade restrictions",
         picture="extra_inflation_plane",
     ),
-    "eliseev2021": Paper("Eliseev, Novak and Shulgin (2021)", "Long-run exchange rate pass-through"),
-    "polbin2014": Paper("Polbin (2014)", "An estimated DSGE model of Russia"),
+    "eliseev2021": Paper(
+        "Eliseev, Novak and Shulgin (2021)", "Long-run exchange rate pass-through", picture="extra_argument"
+    ),
+    "polbin2014": Paper("Polbin (2014)", "An estimated DSGE model of Russia", picture="figure_4"),
     "ponomareva2012": Paper(
         "Ponomareva (2012)", "Trend inflation and inflation persistence", True, "extra_trend_today"
     ),

@@ -10,7 +10,7 @@ from rumacro.polbin2014.checks import annual_growth
 from rumacro.polbin2014.equations import steady_state
 from rumacro.polbin2014.estimation import Search
 from rumacro.polbin2014.floating import CRISES, FLOAT, HISTORY, Replays
-from rumacro.polbin2014.forecasts import AR, AS_FIXED, CARRIED, EARLIER, FEWEST_QUARTERS, FLOATING, NO_CHANGE
+from rumacro.polbin2014.forecasts import AR, AS_FIXED, CARRIED, EARLIER, FEWEST_QUARTERS, FLOATING
 from rumacro.polbin2014.layouts import symbol
 from rumacro.polbin2014.model import SHOCKS, label
 from rumacro.polbin2014.parameters import Parameters, price_markup
@@ -213,7 +213,7 @@ def since_the_paper(
     replays: Replays,
     realism: pd.DataFrame,
 ) -> str:
-    """One paragraph each for the forecasts, for the recessions and for the replay."""
+    """One sentence each for the forecasts, for the recessions and for the replay."""
     return "\n\n".join([_on_forecasts(scores, variants), _on_shocks(shocks), _on_replays(replays, realism)])
 
 
@@ -229,15 +229,14 @@ def _on_forecasts(scores: pd.DataFrame, variants: pd.DataFrame) -> str:
     verdict = "fails" if low > 1 else "passes" if high < 1 else "is not shown to fail"
     doubt = ", but the float may not be why" if low > 1 else ""
     before = (
-        f"Inside the estimation sample the ratio to the AR(1) is {ratio(variants.xs(AS_FIXED), EARLIER)}. "
+        f"{ratio(variants.xs(AS_FIXED), EARLIER)} inside the estimation sample and "
         if EARLIER in variants
         else ""
     )
     return (
-        f"**The model {verdict} our forecast test{doubt}.** Since the "
-        f"float its errors are {ratio(floating, AR)} times an AR(1)'s and {floating[NO_CHANGE]:.2f} times "
-        f"those of no change. {before}If each forecast keeps the last residual, the ratio to the AR(1) "
-        f"since the float is {ratio(variants.xs(CARRIED), FLOATING)}."
+        f"**The model {verdict} our forecast test{doubt}:** since the float its errors are "
+        f"{ratio(floating, AR)} times an AR(1)'s, against {before}{ratio(variants.xs(CARRIED), FLOATING)} "
+        "if each forecast keeps the last residual."
     )
 
 

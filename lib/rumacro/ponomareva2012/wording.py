@@ -74,7 +74,7 @@ def notes(estimates: pd.DataFrame, placebo: pd.DataFrame) -> dict[str, str]:
 def prior_note(prior: Fit) -> dict[str, str]:
     """A note on the finding about α, if the preferred specification's prior passes its test too."""
     alpha, us = prior.quantiles()["alpha"]["median"], paper.printed(paper.TEXT, "US alpha")
-    note = f"Weak evidence: our default prior alone also passes, with a median α of {alpha:.2f} (US: {us:g})."
+    note = f"Weak evidence: our default prior alone also passes, with a median α below the US's {us:g}."
     return {"alpha": note} if alpha < us else {}
 
 

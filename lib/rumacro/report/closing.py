@@ -127,9 +127,12 @@ def findings_table(findings: pd.DataFrame, labels: Mapping[str, str]) -> str:
 
 
 def tests_table(outcomes: Sequence[Outcome]) -> str:
-    """How each finding is tested, and how it fares."""
-    rows = [[one.finding.finding, one.finding.test, finding_verdict(one.row())] for one in outcomes]
-    return markdown_table(["Finding", "Its test", "Verdict (readings that hold)"], rows, text_columns=3)
+    """How each finding is tested, and how it fares. The marks are those of `findings_table`."""
+    notes, found = Footnotes(), [(one.finding, one.row()) for one in outcomes]
+    rows = [[one.finding, one.test, finding_verdict(row) + notes.mark(row["note"])] for one, row in found]
+    table = markdown_table(["Finding", "Its test", "Verdict (readings that hold)"], rows, text_columns=3)
+    has_notes = any(row["note"] for _, row in found)
+    return table + "\n\nThe notes are under the table at the top of the page." * has_notes
 
 
 def curve_caption(outcome: Outcome) -> str:

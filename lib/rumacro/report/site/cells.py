@@ -51,8 +51,11 @@ def read_page(notebook: Path, stored_draws: Collection[str] = ()) -> Page:
                 "html": _highlight(cell.source),
                 "title": "Parameters" if is_parameters else "Code",
             }
+            if blocks and blocks[-1].get("title") == code["title"]:  # one toggle for cells in a row
+                blocks[-1]["html"] += code["html"]
             # The cell that only holds the verdict's place would stand between the reader and the verdict.
-            blocks += [] if "reserve_verdict()" in cell.source else [code]
+            elif "reserve_verdict()" not in cell.source:
+                blocks.append(code)
             for output in cell.outputs:
                 about = output.get("metadata", {}).get("rumacro", {})
                 if about.get("draws") not in stored_draws:
