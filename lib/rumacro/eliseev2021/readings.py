@@ -68,9 +68,9 @@ def notes_on_the_modes(peaks: Mapping[str, list[Mode]]) -> dict[str, str]:
     cpi = _pass_through(modes)[list(_OTHER_VARIANTS)]
     if not modes[least := str(cpi.idxmin())].has_expected_signs:
         notes["least_pass_through"] = (
-            f"{notes.get('least_pass_through', '')} The {cpi[least]:.3f} is that of the variant {least}, which lacks "
-            f"the expected signs; two other variants give at least {cpi.drop(least).min():.3f}. "
-            "The paper itself excepts ALT1."
+            f"{notes.get('least_pass_through', '')} The {cpi[least]:.3f} is that of the variant {least}, "
+            "which lacks the expected signs; two other variants give at least "
+            f"{cpi.drop(least).min():.3f}. The paper itself excepts ALT1."
         )
     return notes
 
