@@ -7,6 +7,7 @@ import pandas as pd
 
 from rumacro.report import evidence
 from rumacro.report.findings import VERDICTS, Outcome
+from rumacro.report.registry import Finding
 from rumacro.report.scorecard import count_verdicts, describe_verdicts
 from rumacro.report.text import choice_title, exhibit_title, plain_markdown
 
@@ -128,7 +129,8 @@ def findings_table(findings: pd.DataFrame, labels: Mapping[str, str]) -> str:
 
 def tests_table(outcomes: Sequence[Outcome]) -> str:
     """How each finding is tested, and how it fares. The marks are those of `findings_table`."""
-    notes, found = Footnotes(), [(one.finding, one.row()) for one in outcomes]
+    notes = Footnotes()
+    found: list[tuple[Finding, dict[str, Any]]] = [(one.finding, one.row()) for one in outcomes]
     rows = [[one.finding, one.test, finding_verdict(row) + notes.mark(row["note"])] for one, row in found]
     table = markdown_table(["Finding", "Its test", "Verdict (readings that hold)"], rows, text_columns=3)
     has_notes = any(row["note"] for _, row in found)

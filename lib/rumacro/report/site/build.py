@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader
 from pygments.formatters import HtmlFormatter
 
 from rumacro.papers import PAPERS
-from rumacro.report import closing, scoreboard
+from rumacro.report import closing, journal, scoreboard
 from rumacro.report.explorer import Explorer
 from rumacro.report.prior_slider import FILES, PriorSlider
 from rumacro.report.scorecard import count_verdicts
@@ -22,8 +22,17 @@ from rumacro.report.text import exhibit_title
 
 GENERATOR = '<meta name="generator" content="rumacro">'
 
+
+def _ours(row: Mapping[str, str]) -> str:
+    """A scorecard's number, with its Monte Carlo error and the digits that this leaves known."""
+    if not row.get("mcse") or row["rule"] == "claim":
+        return row["ours"]
+    error = float(row["mcse"])
+    return " ± ".join(journal.number(value, 6, error / 3) for value in (float(row["ours"]), error))
+
+
 _TEMPLATES = Environment(loader=PackageLoader(__package__), autoescape=True, trim_blocks=True)
-_TEMPLATES.filters.update(markdown=markdown, symbols=in_html, exhibit_title=exhibit_title)
+_TEMPLATES.filters.update(markdown=markdown, symbols=in_html, ours=_ours, exhibit_title=exhibit_title)
 _TEMPLATES.globals.update(generator=GENERATOR, papers=PAPERS, closing=closing)
 
 
