@@ -38,7 +38,7 @@ def test_the_findings_that_fail_at_the_higher_mode_are_noted_and_only_if_there_i
     notes = readings.notes_on_the_modes(peaks)
     assert list(notes) == ["pass_through", "least_pass_through", "delta"]
     assert "1.35, not 3.89" in notes["delta"]  # Appendix G's local maximum
-    assert "ALT2's, which itself lacks" in notes["least_pass_through"]
+    assert "ALT2, which lacks" in notes["least_pass_through"]
     alone = readings.notes_on_the_modes({name: [select(found)] for name, found in peaks.items()})
     assert not any("higher peak" in note for note in alone.values())
 

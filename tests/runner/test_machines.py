@@ -108,7 +108,7 @@ def test_results_may_lie_on_another_file_system(project):
         (project / "results").symlink_to(volume)
         assert main(["run", "styrin2024"]) == 0
         assert sorted(file.name for file in Path(volume).iterdir()) == ["README.md", "styrin2024"]
-    assert "| 2 (1) | 0 |" in (project / "README.md").read_text()
+    assert "| It holds. | not judged |" in (project / "README.md").read_text()
     assert "It holds." in (project / "docs" / "findings.md").read_text()
     assert cells.read(project / "notebooks" / "styrin2024.ipynb")[-1]["execution_count"] == 3
     assert not list(project.rglob(".rumacro-*"))

@@ -44,7 +44,7 @@ def test_a_run_replaces_results_whole_in_this_python_and_repeats_exactly(
     assert (previous / "table_1.csv").read_text() == f"{sys.executable} 1.0"
     assert not (previous / "table_old.csv").exists()
     assert "(../notebooks/styrin2024.ipynb)" in (project / "results" / "README.md").read_text()
-    assert "| 2 (1) | 0 |" in (project / "README.md").read_text()
+    assert "| It holds. | not judged |" in (project / "README.md").read_text()
     assert "It holds." in (project / "docs" / "findings.md").read_text()
     first = snapshot(project)
     assert b'"execution_count": 3' in first[Path("notebooks/styrin2024.ipynb")]

@@ -11,6 +11,7 @@ from rumacro.report.explorer import Explorer, Panel, Slider, View
 from rumacro.report.folder import OUTPUT_VARIABLE
 from rumacro.report.site.build import Source, build_site
 from tests.report.sliders import conjugate_slider
+from tests.site.pages import as_shown
 from tests.support import ROOT
 
 SLIDER = conjugate_slider()
@@ -50,7 +51,7 @@ def test_the_page_shows_what_python_gives(browser, source, tmp_path):
             values[slider.name] = slider.values[place]
         view = explorer.view(values)
         assert (part.locator(".reading").inner_text(), part.locator(".call").inner_text()) == (
-            view.text,
+            as_shown(view.text),
             view.code,
         )
         drawn.append(part.locator(".charts").is_visible())
