@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from itertools import takewhile
 
 import nbformat
@@ -65,7 +66,10 @@ def lab(tmp_path_factory):
         yield f"{about['url']}lab/workspaces/{{0}}/tree/{{0}}.ipynb?token={about['token']}"
     finally:
         server.terminate()
-        server.wait(60)
+        with suppress(subprocess.TimeoutExpired):  # a kernel that is still starting can hold it up
+            server.wait(10)
+        server.kill()
+        server.wait()
 
 
 def test_a_slider_redraws_in_jupyterlab(browser, lab, tmp_path):
@@ -94,6 +98,7 @@ def test_the_tables_fit_beside_the_file_browser(browser, lab):
     page.set_default_timeout(120_000)
     page.goto(lab.format("tables"))
     page.locator(".jp-RenderedHTML table").nth(2 * len(PAPERS)).wait_for()
+    page.get_by_text("| Idle").wait_for()
     assert page.locator(".jp-FileBrowser").is_visible()
     assert page.evaluate(CUT_OFF) == []
     page.close()
